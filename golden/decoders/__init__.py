@@ -1,0 +1,1 @@
+"""Decoder specs and their software models."""

@@ -1,0 +1,1 @@
+"""What every package needs: errors, files, the cache, progress and command plumbing."""

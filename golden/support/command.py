@@ -1,0 +1,124 @@
+"""What all commands share: one-line errors, exit statuses, and text or JSON output."""
+
+import argparse
+import json
+import os
+import signal
+import sys
+import threading
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any, NoReturn, Protocol
+
+from golden.support.errors import InputError, TannerforgeError, TannerforgeWarning
+from golden.support.progress import showing_progress
+
+INTERRUPTED = 130
+
+
+@dataclass(frozen=True, kw_only=True)
+class Outcome:
+    """A command's result, once for programs and once for people."""
+
+    data: dict[str, Any]
+    text: str
+    passed: bool = True
+
+
+class Command(Protocol):
+    """A module that implements a command."""
+
+    SUMMARY: str
+    EXAMPLE: str
+
+    def add_arguments(self, parser: argparse.ArgumentParser) -> None: ...
+
+    def run(self, arguments: argparse.Namespace) -> Outcome: ...
+
+
+class Parser(argparse.ArgumentParser):
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        # Abbreviations would break users' scripts whenever a flag is added.
+        kwargs.update(allow_abbrev=False, formatter_class=argparse.RawDescriptionHelpFormatter)
+        super().__init__(*args, **kwargs)
+
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message}; see `{self.prog} --help`")
+
+
+def configure(parser: argparse.ArgumentParser, command: Command) -> None:
+    parser.description = command.SUMMARY
+    parser.epilog = f"example:\n  {command.EXAMPLE}"
+    command.add_arguments(parser)
+    parser.add_argument("--json", action="store_true", help="print one JSON object instead of text")
+    parser.set_defaults(run=command.run)
+
+
+def execute(parser: argparse.ArgumentParser, argv: Sequence[str] | None) -> int:
+    """Run the command that `argv` names, and return its exit status."""
+    words = list(sys.argv[1:] if argv is None else argv)
+    try:
+        with _plain_warnings(), _termination_as_interrupt(), showing_progress():
+            arguments = parser.parse_args(words)
+            outcome = arguments.run(arguments)
+        print(json.dumps(outcome.data, indent=2) if arguments.json else outcome.text, flush=True)
+    except TannerforgeError as error:
+        return _fail(str(error), error.exit_status, words)
+    except KeyboardInterrupt:
+        return _fail("interrupted", INTERRUPTED, words)
+    except MemoryError:
+        return _fail("out of memory; try a smaller input", InputError.exit_status, words)
+    except BrokenPipeError:
+        # The reader has gone, as with `| head`. Python would complain again when it exits.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 128 + signal.SIGPIPE
+    except OSError as error:
+        place = f"{error.filename}: " if error.filename else ""
+        message = f"{place}{error.strerror or error}; check the path, permissions and free space"
+        return _fail(message, InputError.exit_status, words)
+    return 0 if outcome.passed else 1
+
+
+def printable(text: str) -> str:
+    """Text from a file on one line, with no control characters for the terminal to obey."""
+    return "".join(letter if letter.isprintable() else repr(letter)[1:-1] for letter in text)
+
+
+def table(rows: Sequence[Sequence[object]]) -> str:
+    """Rows as left-aligned columns."""
+    cells = [[printable(str(cell)) for cell in row] for row in rows]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in cells)
+
+
+def _fail(message: str, status: int, words: Sequence[str]) -> int:
+    print(f"error: {printable(message)}", file=sys.stderr)
+    if "--json" in words:
+        print(json.dumps({"error": message, "status": status}))
+    return status
+
+
+@contextmanager
+def _plain_warnings() -> Iterator[None]:
+    def show(message: Warning | str, *_: Any, **__: Any) -> None:
+        print(f"warning: {printable(str(message))}", file=sys.stderr)
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("default", TannerforgeWarning)
+        warnings.showwarning = show
+        yield
+
+
+@contextmanager
+def _termination_as_interrupt() -> Iterator[None]:
+    """Let `kill` unwind like Ctrl-C, so that children are ended and temporary files removed."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, previous)

@@ -1,0 +1,1 @@
+"""Amaranth cores, design folders, and synthesis."""

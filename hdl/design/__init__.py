@@ -1,0 +1,1 @@
+"""Design folders: Verilog, matrices, datasheet, testbench and design.json."""

@@ -1,0 +1,1 @@
+"""Running the open FPGA tools on a design."""

@@ -1,0 +1,1 @@
+"""Simulation of a design folder's Verilog against the golden model."""

@@ -1,0 +1,80 @@
+"""What the bench is to do, and the files through which it talks. The simulator imports this."""
+
+import json
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import NamedTuple
+
+PLAN = "plan.json"
+RECORD = "record.jsonl"
+"""A `Header` on the first line, then a `Sample` for each clock cycle."""
+HEARTBEAT = "heartbeat"
+"""Grows while the clock runs, and by one `STEP_DONE` for each step."""
+STEP_DONE = "+"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Step:
+    """One frame's passage through the core."""
+
+    frame: int
+    tdata: str
+    """In hexadecimal, padding included."""
+    gap: int | None
+    """Idle cycles before the frame is offered. None offers it while the core is still busy."""
+    stall: int | None
+    """m_axis_tready stays low until m_axis_tvalid has been high this long. None is at random."""
+    reset_at: int | None = None
+    """Cycles after the input handshake at which a reset discards the frame."""
+    probe_at: tuple[int, ...] = ()
+    """Cycles after the input handshake in which the probe wires are recorded."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Plan:
+    steps: list[Step]
+    ports: dict[str, int]
+    probes: list[str]
+    seed: int
+    cycle_limit: int
+    """The bench gives up after this many cycles without a handshake."""
+    closing_cycles: int
+    """Idle cycles at the end, in which a stray output would show."""
+
+    def save(self, folder: Path) -> None:
+        (folder / PLAN).write_text(json.dumps(asdict(self)))
+
+    @classmethod
+    def load(cls, folder: Path) -> "Plan":
+        fields = json.loads((folder / PLAN).read_text())
+        return cls(**fields | {"steps": [Step(**step) for step in fields["steps"]]})
+
+
+class Header(NamedTuple):
+    ports: dict[str, int]
+    has_probes: bool
+
+
+class Sample(NamedTuple):
+    """The ports just before a rising clock edge, in binary digits that may be X or Z."""
+
+    rst: str
+    s_axis_tvalid: str
+    s_axis_tready: str
+    m_axis_tvalid: str
+    m_axis_tready: str
+    m_axis_tdata: str | None
+    m_axis_tuser: str | None
+    probes: list[str] | None
+
+    @property
+    def input_handshake(self) -> bool:
+        return self.s_axis_tvalid == self.s_axis_tready == "1"
+
+    @property
+    def output_handshake(self) -> bool:
+        return self.m_axis_tvalid == self.m_axis_tready == "1"
+
+
+def is_known(digits: str) -> bool:
+    return not digits.strip("01")

@@ -1,0 +1,144 @@
+"""Verifying one core of a design folder: stimuli in chunks, and what to do about a mismatch."""
+
+from collections import Counter
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+from golden.decoders.problem import Problem
+from golden.formats.frames import write_frames
+from golden.stimuli import count_hard_states, draw_stimuli
+from golden.support.arrays import Array
+from golden.support.cache import cache_entry
+from golden.support.errors import CheckError, MissingToolError, warn
+from golden.support.progress import announce, progress_bar
+from hdl.design.folder import Design
+from hdl.design.manifest import Core
+from sim.bench.judge import Bench
+from sim.compare import Findings, Mismatch
+from sim.harness import RtlDecoder, chunk_frames
+from sim.simulators.source import Source
+
+BENCH_CHUNK_FRAMES = 2048
+DEEP_FRAMES = 8
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    simulator: str = "verilator"
+    frames: int = 200
+    seed: int = 0
+    deep: bool = False
+    harness: bool = False
+    waveform: Path | None = None
+
+
+@dataclass(kw_only=True)
+class Verdict:
+    frames: int = 0
+    mismatches: int = 0
+    """Frames with anything wrong."""
+    deep_frames: int = 0
+    messages: int = 0
+    hard_states: Counter[str] = field(default_factory=Counter)
+    hard_state_frames: int = 0
+    """The frames among which the hard states were counted."""
+    traffic: Counter[str] = field(default_factory=Counter)
+    first_mismatch: Mismatch | None = None
+    saved_input: Path | None = None
+    replays: bool = False
+    """Whether the saved input shows the fault without the rest of the run."""
+
+    def add(self, findings: Findings) -> None:
+        self.frames += findings.frames
+        self.mismatches += len(findings.mismatched)
+        self.deep_frames += findings.deep_frames
+        self.messages += findings.messages
+        self.traffic.update(findings.traffic)
+
+
+def verify_core(
+    design: Design, core: Core, settings: Settings, replay: Array | None = None
+) -> Verdict:
+    """Check the folder's Verilog on seeded stimuli, or on the port values in `replay`."""
+    problem = design.problem(core)
+    harness = RtlDecoder(design, core) if settings.harness else None
+    source = harness.verilog if harness else Source(core, design.verilog(core))
+    bench = Bench(source, problem, settings.simulator)
+    total = settings.frames if replay is None else len(replay)
+    size = chunk_frames(core) if harness else BENCH_CHUNK_FRAMES
+    verdict = Verdict()
+
+    with progress_bar(f"verifying {core.top}", total, "frames") as bar:
+        for start, seed, values in _chunks(problem, total, size, settings.seed, replay):
+            report = _reporter(bar, start)
+            if harness:
+                findings = harness.check(values, report)
+            else:
+                deep_frames = len(values) if settings.deep else 0 if start else DEEP_FRAMES
+                findings = bench.check(
+                    values,
+                    seed=seed,
+                    deep_frames=deep_frames,
+                    waveform=settings.waveform,
+                    report=report,
+                )
+            if findings.lacks_probes and not start:
+                warn(f"{core.file} lacks the nodes' wires, so only its ports are compared")
+            verdict.add(findings)
+            # Counting takes longer than the harness does, so there the first chunk must serve.
+            if not (harness and start):
+                verdict.hard_states.update(count_hard_states(problem, values[: findings.frames]))
+                verdict.hard_state_frames += findings.frames
+            if findings.first and not verdict.first_mismatch:
+                mismatch = findings.first
+                if replay is None:
+                    mismatch = _isolate(bench, values, mismatch, settings.seed, verdict)
+                verdict.first_mismatch = replace(mismatch, frame=start + mismatch.frame)
+            if findings.ended_early:
+                break
+    return verdict
+
+
+def _chunks(
+    problem: Problem, total: int, size: int, seed: int, replay: Array | None
+) -> Iterator[tuple[int, int, Array]]:
+    for start in range(0, total, size):
+        # Above every seed that a user can give, so that no two runs share a chunk.
+        chunk_seed = seed + (start << 64)
+        if replay is None:
+            yield start, chunk_seed, draw_stimuli(problem, min(size, total - start), chunk_seed)
+        else:
+            yield start, chunk_seed, replay[start : start + size]
+
+
+def _reporter(bar: Any, start: int) -> Callable[[int], None]:
+    return lambda frames: bar.update(start + frames - bar.n)
+
+
+def _isolate(
+    bench: Bench, values: Array, mismatch: Mismatch, seed: int, verdict: Verdict
+) -> Mismatch:
+    """Save the fewest frames that show the fault, and find the first wrong message in them."""
+    announce("found a mismatch; running its frame again, message by message")
+    frame = mismatch.frame
+    saved = values[frame : frame + 1]
+    # State left behind by one frame shows only in the next.
+    for first in dict.fromkeys([frame, max(frame - 1, 0)]):
+        suspects = values[first : frame + 1]
+        again = None
+        # The mismatch stands even if the bench cannot run to explain it.
+        with suppress(CheckError, MissingToolError):
+            again = bench.check(suspects, seed=seed, deep_frames=len(suspects)).first
+        if again:
+            saved, verdict.replays = suspects, True
+            if first + again.frame == frame:
+                mismatch = replace(again, frame=frame)
+            break
+    bits = bench.problem.spec.takes_syndromes
+    entry = cache_entry("mismatches", [str(saved.shape), saved.tobytes()])
+    verdict.saved_input = entry.with_suffix(".01" if bits else ".txt")
+    write_frames(verdict.saved_input, saved, bits=bits)
+    return mismatch

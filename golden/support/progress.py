@@ -24,7 +24,9 @@ def announce(message: str) -> None:
         print(message, file=sys.stderr, flush=True)
 
 
-def progress_bar(description: str, total: int | None, unit: str, initial: int = 0) -> Any:
+def progress_bar(
+    description: str, total: int | None, unit: str, initial: int = 0, *, elapsed_only: bool = False
+) -> Any:
     """A tqdm bar that appears after a second. Into a log file it is redrawn rarely."""
     from tqdm import tqdm
 
@@ -41,4 +43,5 @@ def progress_bar(description: str, total: int | None, unit: str, initial: int = 
         maxinterval=60,
         miniters=0,
         leave=False,
+        bar_format="{desc}: {elapsed}{postfix}" if elapsed_only else None,
     )

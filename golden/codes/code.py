@@ -1,0 +1,187 @@
+"""The Code: a sparse matrix or a CSS pair, with what is known about its columns."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from golden.codes import gf2
+from golden.support.arrays import Array, Bits
+from golden.support.errors import InputError
+from golden.support.files import sha256
+
+SINGLE = "h"
+DUAL_SECTOR = {"hx": "hz", "hz": "hx"}
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Code:
+    """A classical code (sector `h`) or a CSS code (`hx` detects Z errors, `hz` X errors).
+
+    `priors` are each column's probability of error. `punctured` columns are never sent, and
+    `filler` columns are known zeros that are never sent.
+    """
+
+    name: str
+    matrices: dict[str, sparse.csr_matrix] = field(repr=False)
+    priors: Array | None = field(default=None, repr=False)
+    punctured: tuple[int, ...] = field(default=(), repr=False)
+    filler: tuple[int, ...] = field(default=(), repr=False)
+
+    def __post_init__(self) -> None:
+        if set(self.matrices) not in ({SINGLE}, set(DUAL_SECTOR)):
+            raise InputError(f"a code has matrices {list(self.matrices)}; give h, or hx and hz")
+        matrices = {
+            sector: binary_matrix(self.matrices[sector], self.name)
+            for sector in sorted(self.matrices)
+        }
+        object.__setattr__(self, "matrices", matrices)
+        if self.is_css:
+            _require_commutation(self.hx, self.hz)
+        if self.priors is not None:
+            object.__setattr__(self, "priors", probabilities(self.priors, self.n))
+        for role in ("punctured", "filler"):
+            columns = tuple(sorted({int(column) for column in getattr(self, role)}))
+            if columns and not 0 <= columns[0] <= columns[-1] < self.n:
+                raise InputError(
+                    f"{role} columns run from {columns[0]} to {columns[-1]}; use 0 to {self.n - 1}"
+                )
+            object.__setattr__(self, role, columns)
+
+    @classmethod
+    def classical(cls, h: Any, *, name: str = "code", **columns: Any) -> "Code":
+        return cls(name=name, matrices={SINGLE: h}, **columns)
+
+    @classmethod
+    def css(cls, hx: Any, hz: Any, *, name: str = "code", **columns: Any) -> "Code":
+        return cls(name=name, matrices={"hx": hx, "hz": hz}, **columns)
+
+    @property
+    def is_css(self) -> bool:
+        return SINGLE not in self.matrices
+
+    @property
+    def sectors(self) -> tuple[str, ...]:
+        return tuple(self.matrices)
+
+    @property
+    def h(self) -> sparse.csr_matrix:
+        return self.matrix(SINGLE)
+
+    @property
+    def hx(self) -> sparse.csr_matrix:
+        return self.matrix("hx")
+
+    @property
+    def hz(self) -> sparse.csr_matrix:
+        return self.matrix("hz")
+
+    @property
+    def n(self) -> int:
+        return int(next(iter(self.matrices.values())).shape[1])
+
+    @property
+    def k(self) -> int:
+        """The matrices' dimension: information bits, filler included, or logical qubits."""
+        return self.n - sum(self.elimination(sector).rank for sector in self.sectors)
+
+    def sector(self, chosen: str | None) -> str:
+        """The sector that `chosen` means. None is enough only where there is one matrix."""
+        if chosen is None and not self.is_css:
+            return SINGLE
+        if chosen in self.matrices:
+            return chosen
+        if self.is_css:
+            raise InputError(f"{self.name} is a CSS pair; choose the sector hx or hz")
+        raise InputError(f"{self.name} has one matrix, h, and no {chosen}; leave the sector out")
+
+    def matrix(self, sector: str | None = None) -> sparse.csr_matrix:
+        return self.matrices[self.sector(sector)]
+
+    def elimination(self, sector: str | None = None) -> gf2.Elimination:
+        """The sector's rank, null space and encoder."""
+        sector = self.sector(sector)
+        if sector not in self._eliminations:
+            self._eliminations[sector] = gf2.Elimination(self.matrices[sector])
+        return self._eliminations[sector]
+
+    def logicals(self, sector: str) -> Bits:
+        """The (k, n) operators that tell this sector's harmful residuals from stabilizers."""
+        if not self.is_css:
+            raise InputError(f"{self.name} has no logical operators; give a CSS pair")
+        return gf2.logical_operators(self.matrix(sector), self.matrix(DUAL_SECTOR[sector]))
+
+    @cached_property
+    def _eliminations(self) -> dict[str, gf2.Elimination]:
+        return {}
+
+
+def matrix_digest(matrix: sparse.csr_matrix) -> str:
+    """A hash of the matrix's size and ones, the same on every machine."""
+    parts = (matrix.shape, matrix.indptr, matrix.indices)
+    return sha256(b"".join(np.asarray(part, "<i8").tobytes() for part in parts))
+
+
+def binary_matrix(source: Any, name: str = "the matrix") -> sparse.csr_matrix:
+    """A copy of an array or sparse matrix in canonical form. Anything but 0 and 1 is refused."""
+    try:
+        array = source if sparse.issparse(source) else np.asarray(source)
+    except ValueError:
+        raise InputError(f"{name} has rows of unequal length; give a rectangular matrix") from None
+    if array.ndim != 2 or 0 in array.shape or array.dtype.kind not in "biuf":
+        raise InputError(
+            f"{name} has shape {array.shape} and type {array.dtype}; "
+            "give a matrix of zeros and ones with at least one row and one column"
+        )
+    if sparse.issparse(array):
+        # As floats, so that an entry listed twice adds up and is seen.
+        entries = sparse.coo_matrix(array, dtype=np.float64, copy=True)
+        entries.sum_duplicates()
+        entries.eliminate_zeros()
+        rows, columns, values = entries.row, entries.col, entries.data
+    else:
+        rows, columns = np.nonzero(array)
+        values = array[rows, columns]
+    for wrong in np.flatnonzero(values != 1)[:1]:
+        raise InputError(
+            f"{name} is not binary: row {rows[wrong]}, column {columns[wrong]} holds "
+            f"{values[wrong]:g}; give a matrix over GF(2), of zeros and ones"
+        )
+    matrix = sparse.csr_matrix((np.ones(len(rows), np.uint8), (rows, columns)), array.shape)
+    matrix.sort_indices()
+    return matrix
+
+
+def probabilities(source: Any, columns: int) -> Array:
+    """One probability for each column, from one number or from `columns` of them."""
+    try:
+        values = np.array(source, np.float64)
+    except (TypeError, ValueError):
+        raise InputError("the priors are not numbers; give probabilities from 0 to 1") from None
+    if values.shape not in ((), (columns,)):
+        raise InputError(
+            f"the priors have shape {values.shape}; give one for each of the {columns} columns"
+        )
+    values = np.broadcast_to(values, columns).copy()
+    for wrong in np.flatnonzero(~((values >= 0) & (values <= 1)))[:1]:
+        raise InputError(
+            f"the prior of column {wrong} is {values[wrong]:g}; give probabilities from 0 to 1"
+        )
+    return values
+
+
+def _require_commutation(hx: sparse.csr_matrix, hz: sparse.csr_matrix) -> None:
+    if hx.shape[1] != hz.shape[1]:
+        raise InputError(
+            f"hx has {hx.shape[1]} columns and hz has {hz.shape[1]}; give two matrices of one code"
+        )
+    overlaps = (hx.astype(np.int32) @ hz.T.astype(np.int32)).tocoo()
+    odd = np.flatnonzero(overlaps.data & 1)
+    if len(odd):
+        row_x, row_z = min(zip(overlaps.row[odd], overlaps.col[odd], strict=True))
+        raise InputError(
+            f"hx and hz do not commute: row {row_x} of hx and row {row_z} of hz (counted from 0) "
+            "share an odd number of columns; give the two matrices of one CSS code"
+        )

@@ -1,0 +1,65 @@
+"""The Decoder: one batch protocol for models, simulations and devices."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from golden.decoders.problem import Problem
+from golden.decoders.spec import Spec
+from golden.support.arrays import Array, Bits
+from golden.support.errors import InputError
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Decoded:
+    """A batch of answers, one row for each frame."""
+
+    bits: Bits
+    """(frames, n): the estimated error, or the estimated codeword."""
+    converged: Array
+    """(frames,) bool: the estimate satisfies every check."""
+    iterations: Array
+    """(frames,): 0 when the priors alone satisfy every check."""
+    posteriors: Array | None = None
+    """(frames, n) in message units, positive for 0. Hardware does not give them."""
+
+
+class Decoder(ABC):
+    """Frames are syndromes, or LLRs (positive for 0), as `spec.takes_syndromes` says."""
+
+    spec: Spec
+    source: str = "golden"
+    """Where this decoder's figures come from."""
+
+    @abstractmethod
+    def decode_detailed(self, frames: Any) -> Decoded:
+        """Estimates, convergence flags, iteration counts and posteriors for (frames, width)."""
+
+    def decode_batch(self, frames: Any) -> Bits:
+        """The estimates, (frames, n)."""
+        return self.decode_detailed(frames).bits
+
+    def decode(self, frame: Any) -> Bits:
+        """The estimate, (n,), for one frame."""
+        if np.ndim(frame) != 1:
+            raise InputError(
+                f"decode takes one frame, not shape {np.shape(frame)}; use decode_batch for many"
+            )
+        return np.asarray(self.decode_batch([frame])[0])
+
+
+class ProblemDecoder(Decoder):
+    """A decoder with a core's input port: the golden model, or the core itself."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        self.spec = problem.spec
+
+    @abstractmethod
+    def decode_port_values(self, values: Array) -> Decoded:
+        """Decode what `Problem.port_values` returns."""
+
+    def decode_detailed(self, frames: Any, *, quantized: bool = False) -> Decoded:
+        return self.decode_port_values(self.problem.port_values(frames, quantized=quantized))

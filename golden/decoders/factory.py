@@ -1,0 +1,46 @@
+"""From a code and a decoder's name to a software decoder."""
+
+from typing import Any
+
+from golden.codes.code import Code
+from golden.codes.load import load_code
+from golden.decoders.base import Decoder, ProblemDecoder
+from golden.decoders.problem import Problem
+from golden.decoders.reference import ReferenceDecoder
+from golden.decoders.registry import default_decoder, make_spec
+from golden.decoders.spec import MinSumSpec, Spec
+from golden.support.errors import InputError
+
+
+def golden_decoder(problem: Problem) -> ProblemDecoder:
+    return ReferenceDecoder(problem)
+
+
+def make_decoder(
+    code: Any,
+    decoder: str | Spec | None = None,
+    *,
+    sector: str | None = None,
+    priors: Any = None,
+    **settings: Any,
+) -> Decoder:
+    """A golden decoder for a matrix, or for anything else that `load_code` takes.
+
+    `decoder` is a name such as "sbms" or "minsum:bits=8", and `settings` are its settings.
+    `priors` are the columns' error probabilities, and `sector` picks one matrix of a CSS pair.
+    """
+    loaded, spec = resolve(code, decoder, priors, settings)
+    assert isinstance(spec, MinSumSpec)
+    return golden_decoder(Problem.of(loaded, spec, sector))
+
+
+def resolve(
+    code: Any, decoder: str | Spec | None, priors: Any, settings: dict[str, Any]
+) -> tuple[Code, Spec]:
+    """The code and the spec that `make_decoder`'s arguments mean."""
+    loaded = load_code(code, priors=priors)
+    if not isinstance(decoder, Spec):
+        return loaded, make_spec(decoder or default_decoder(quantum=loaded.is_css), **settings)
+    if settings:
+        raise InputError(f"a Spec is complete; put {', '.join(settings)} in the Spec itself")
+    return loaded, decoder

@@ -1,0 +1,129 @@
+"""One matrix with one spec: all that a model or a core is built from."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from golden.codes.code import Code
+from golden.decoders.graph import TannerGraph
+from golden.decoders.spec import FLOAT_LIMIT, ChannelSpec, MinSumSpec, SyndromeSpec
+from golden.support.arrays import Array
+from golden.support.errors import InputError
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """`probabilities` are the columns' chances of error. Without them all columns are alike."""
+
+    matrix: sparse.csr_matrix
+    spec: MinSumSpec
+    probabilities: Array | None = None
+
+    @classmethod
+    def of(cls, code: Code, spec: MinSumSpec, sector: str | None = None) -> "Problem":
+        return cls(code.matrix(sector), spec, code.priors)
+
+    def __post_init__(self) -> None:
+        if self.probabilities is not None and not self.spec.takes_syndromes:
+            raise InputError(
+                f"{self.spec.decoder} takes each column's LLR with the frame, so it has no use "
+                "for priors; add them to the LLRs, or use sbms"
+            )
+
+    @property
+    def m(self) -> int:
+        return int(self.matrix.shape[0])
+
+    @property
+    def n(self) -> int:
+        return int(self.matrix.shape[1])
+
+    @property
+    def frame_width(self) -> int:
+        return self.m if self.spec.takes_syndromes else self.n
+
+    @cached_property
+    def graph(self) -> TannerGraph:
+        return TannerGraph(self.matrix)
+
+    @cached_property
+    def priors(self) -> Array:
+        """Each column's built-in prior, in message units. Only syndrome decoders have them."""
+        assert isinstance(self.spec, SyndromeSpec)
+        if self.probabilities is None:
+            return quantize(np.full(self.n, self.spec.prior), self.spec)
+        llrs = log_likelihood_ratios(self.probabilities)
+        informative = np.abs(llrs[np.isfinite(llrs) & (llrs != 0)])
+        typical = np.median(informative) if len(informative) else 1.0
+        return quantize(llrs / typical * self.spec.prior, self.spec)
+
+    def port_values(self, frames: Any, *, quantized: bool = False) -> Array:
+        """Checked frames, (frames, width), as the decoder's input port takes them.
+
+        Syndromes pass unchanged. LLRs are scaled and rounded unless they are `quantized` already.
+        """
+        if self.spec.takes_syndromes:
+            return syndrome_frames(frames, self.m)
+        assert isinstance(self.spec, ChannelSpec)
+        llrs = llr_frames(frames, self.n)
+        if not quantized:
+            with np.errstate(over="ignore"):
+                return quantize(llrs * self.spec.llr_scale, self.spec)
+        if not self.spec.is_fixed_point:
+            raise InputError("a floating-point decoder has no port values; give plain LLRs")
+        low, high = -self.spec.limit - 1, self.spec.limit
+        usable = (llrs >= low) & (llrs <= high) & (llrs == np.rint(llrs))
+        _require(llrs, usable, f"quantized LLRs are whole numbers from {low} to {high}")
+        return llrs.astype(message_type(self.spec))
+
+
+def message_type(spec: MinSumSpec) -> type:
+    if not spec.is_fixed_point:
+        return np.float64
+    return np.int8 if spec.bits <= 8 else np.int16
+
+
+def quantize(levels: Array, spec: MinSumSpec) -> Array:
+    """Real levels as messages: saturated, and in fixed point rounded with ties to even."""
+    if not spec.is_fixed_point:
+        return np.clip(levels.astype(np.float64, copy=False), -FLOAT_LIMIT, FLOAT_LIMIT)
+    return np.rint(np.clip(levels, -spec.limit, spec.limit)).astype(message_type(spec))
+
+
+def log_likelihood_ratios(probabilities: Array) -> Array:
+    with np.errstate(divide="ignore"):
+        return np.asarray(np.log(1 - probabilities) - np.log(probabilities))
+
+
+def syndrome_frames(frames: Any, checks: int) -> Array:
+    values = _frames(frames, checks, "syndrome", "check")
+    # The maximum alone clears the usual types, at a fraction of the cost.
+    if values.dtype.kind not in "bu" or values.max(initial=0) > 1:
+        _require(values, (values == 0) | (values == 1), "a syndrome holds only zeros and ones")
+    return np.ascontiguousarray(values, np.uint8)
+
+
+def llr_frames(frames: Any, columns: int) -> Array:
+    values = _frames(frames, columns, "frame of LLRs", "column").astype(np.float64, copy=False)
+    _require(values, ~np.isnan(values), "use 0 for an LLR that is unknown")
+    return values
+
+
+def _frames(frames: Any, width: int, frame_name: str, node_name: str) -> Array:
+    remedy = f"give each {frame_name} {width} numbers, one for each {node_name}"
+    try:
+        values = np.asarray(frames)
+    except ValueError:
+        raise InputError(f"the frames have unequal lengths; {remedy}") from None
+    if values.ndim != 2 or values.shape[1] != width or values.dtype.kind not in "biuf":
+        raise InputError(f"the frames have shape {values.shape} and type {values.dtype}; {remedy}")
+    return values
+
+
+def _require(values: Array, usable: Array, rule: str) -> None:
+    if not usable.all():
+        frame, place = np.argwhere(~usable)[0]
+        raise InputError(f"frame {frame} holds {values[frame, place]:g} at place {place}; {rule}")

@@ -1,0 +1,47 @@
+"""Decoder names, and the way from a name with settings to a Spec."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from golden.decoders.spec import ChannelSpec, Spec, SyndromeSpec
+from golden.support.errors import InputError, suggest
+
+SPECS: dict[str, type[Spec]] = {"sbms": SyndromeSpec, "minsum": ChannelSpec}
+
+
+def default_decoder(*, quantum: bool) -> str:
+    return "sbms" if quantum else "minsum"
+
+
+def setting_names(decoder: str) -> list[str]:
+    """The settings of a decoder, whose name may carry settings of its own."""
+    return [setting.name for setting in _spec_class(decoder.partition(":")[0].strip()).settings()]
+
+
+def make_spec(decoder: str, **settings: Any) -> Spec:
+    """The spec for a name such as `sbms` or `sbms:bits=4,alpha=0.875`.
+
+    Settings in the name win over `settings`.
+    """
+    name, _, suffix = (part.strip() for part in decoder.partition(":"))
+    for pair in filter(None, suffix.split(",")):
+        key, equals, value = (part.strip() for part in pair.partition("="))
+        if not equals:
+            raise InputError(f"{pair!r} in {decoder!r} has no value; write it as {key}=VALUE")
+        settings[key.replace("-", "_")] = value
+    known = setting_names(name)
+    for key in settings:
+        if key not in known:
+            raise InputError(f"{name} has no setting {key!r}; {suggest(key, known)}")
+    return _spec_class(name)(decoder=name, **settings)
+
+
+def spec_from_dict(stored: Mapping[str, Any]) -> Spec:
+    """The inverse of `Spec.as_dict`."""
+    return make_spec(**stored)
+
+
+def _spec_class(name: str) -> type[Spec]:
+    if name not in SPECS:
+        raise InputError(f"there is no decoder {name!r}; {suggest(name, SPECS)}")
+    return SPECS[name]

@@ -1,0 +1,159 @@
+"""The Spec: a decoder's algorithm and arithmetic, from which model and hardware are both built."""
+
+from dataclasses import Field, dataclass, fields
+from typing import Any
+
+from golden.decoders.settings import SWITCH, choice, integer, real, setting
+from golden.support.errors import InputError
+
+FLOAT = "float"
+FLOAT_LIMIT = 2.0**40
+"""Floating-point messages saturate here, so that certainty never becomes ∞ − ∞."""
+ALPHA_STEPS = 64
+"""In fixed point, α is a multiple of 1/64: a sum of at most six powers of two."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Spec:
+    """A decoder's name and settings, all checked and all filled in."""
+
+    decoder: str
+
+    def __post_init__(self) -> None:
+        for setting_field in self.settings():
+            name, kind = setting_field.name, setting_field.metadata["kind"]
+            value = getattr(self, name)
+            if value is None and setting_field.default is None:
+                continue
+            try:
+                object.__setattr__(self, name, kind.convert(value))
+            except (TypeError, ValueError, OverflowError):
+                raise InputError(f"{name} is {value}; use {kind.rule}") from None
+
+    @classmethod
+    def settings(cls) -> list[Field[Any]]:
+        return [setting_field for setting_field in fields(cls) if setting_field.metadata]
+
+    @property
+    def takes_syndromes(self) -> bool:
+        """Whether a frame is a syndrome. Otherwise it is one LLR for each column."""
+        return False
+
+    def as_dict(self) -> dict[str, Any]:
+        return {"decoder": self.decoder} | {f.name: getattr(self, f.name) for f in self.settings()}
+
+    def __str__(self) -> str:
+        """The spec as `--decoder` takes it."""
+        pairs = [f"{f.name}={_spell(getattr(self, f.name))}" for f in self.settings()]
+        return ":".join([self.decoder, ",".join(pairs)] if pairs else [self.decoder])
+
+    def _default(self, name: str, value: Any) -> None:
+        if getattr(self, name) is None:
+            object.__setattr__(self, name, value)
+
+
+@dataclass(frozen=True, kw_only=True)
+class MinSumSpec(Spec):
+    """What `sbms` and `minsum` share. docs/arithmetic.md defines every setting exactly."""
+
+    bits: Any = setting(integer(3, 16, or_word=FLOAT), 6, "message width, sign included")
+    alpha: float = setting(real(1 / ALPHA_STEPS, 1), None, "factor on the check minima")
+    offset: float = setting(real(0, 2**15), 0, "taken from the scaled minima, in message units")
+    rounding: str = setting(
+        choice("nearest", "floor", "terms"), "nearest", "how α times a minimum becomes an integer"
+    )
+    iterations: int = setting(integer(1, 65535), 20, "iteration limit")
+    fixed_latency: bool = setting(SWITCH, False, "answer every frame after the worst-case time")
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self._default("alpha", 1.0 if self.offset else 0.75)
+        if self.is_fixed_point:
+            self._check_fixed_point()
+
+    @property
+    def is_fixed_point(self) -> bool:
+        return bool(self.bits != FLOAT)
+
+    @property
+    def limit(self) -> Any:
+        """The largest magnitude of a message or a prior."""
+        return 2 ** (self.bits - 1) - 1 if self.is_fixed_point else FLOAT_LIMIT
+
+    @property
+    def check_limit(self) -> Any:
+        """The largest magnitude that a check sends."""
+        return self.scale(self.limit) - (int(self.offset) if self.is_fixed_point else self.offset)
+
+    def scale(self, magnitude: Any) -> Any:
+        """α · magnitude, rounded. It takes numbers, arrays and Amaranth values alike."""
+        if not self.is_fixed_point:
+            return self.alpha * magnitude
+        numerator, denominator = self.alpha.as_integer_ratio()
+        shift = denominator.bit_length() - 1
+        powers = [power for power in range(numerator.bit_length()) if numerator >> power & 1]
+        if self.rounding == "terms":
+            return sum(magnitude >> (shift - power) for power in powers)
+        bias = (denominator - 1) // 2 if self.rounding == "nearest" else 0
+        return sum((magnitude << power for power in powers), bias) >> shift
+
+    def _check_fixed_point(self) -> None:
+        steps = self.alpha * ALPHA_STEPS
+        if not steps.is_integer():
+            raise InputError(
+                f"alpha is {self.alpha}, which is not a sum of powers of two down to "
+                f"1/{ALPHA_STEPS}; use {round(steps) / ALPHA_STEPS}, or bits=float"
+            )
+        if not self.offset.is_integer():
+            raise InputError(
+                f"offset is {self.offset}; in fixed point use a whole number of least "
+                "significant bits"
+            )
+        if self.check_limit < 1:
+            raise InputError(
+                f"alpha {self.alpha:g} and offset {self.offset:g} make every {self.bits}-bit check "
+                "message zero; raise alpha or bits, or lower the offset"
+            )
+
+    def _for_width(self, defaults: dict[int, float]) -> float:
+        """A level from a table by width. Past the table it doubles with each bit."""
+        if not self.is_fixed_point:
+            return 1.0
+        widest = min(self.bits, max(defaults))
+        return float(defaults[widest] * 2 ** (self.bits - widest))
+
+
+@dataclass(frozen=True, kw_only=True)
+class SyndromeSpec(MinSumSpec):
+    """`sbms`: min-sum on a syndrome, with priors that are built in."""
+
+    decoder: str = "sbms"
+    prior: float = setting(real(2**-10, 2**15), None, "the median column's prior, in message units")
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self._default("prior", self._for_width({3: 2, 4: 3, 5: 4, 6: 5, 7: 10}))
+        if self.is_fixed_point and not 1 <= self.prior <= self.limit:
+            raise InputError(f"prior is {self.prior:g}; at {self.bits} bits use 1 to {self.limit}")
+
+    @property
+    def takes_syndromes(self) -> bool:
+        return True
+
+
+@dataclass(frozen=True, kw_only=True)
+class ChannelSpec(MinSumSpec):
+    """`minsum`: min-sum on channel LLRs."""
+
+    decoder: str = "minsum"
+    llr_scale: float = setting(real(2**-10, 2**15), None, "message units for one unit of LLR")
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self._default("llr_scale", self._for_width({3: 0.75, 4: 1, 5: 2, 6: 3, 7: 4}))
+
+
+def _spell(value: Any) -> str:
+    if isinstance(value, bool):
+        return str(value).lower()
+    return str(value).removesuffix(".0")

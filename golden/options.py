@@ -1,0 +1,111 @@
+"""Flags that several commands share, so that each means the same thing everywhere."""
+
+import argparse
+from collections.abc import Sequence
+from dataclasses import Field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from golden.decoders.registry import SPECS, default_decoder, make_spec, setting_names
+from golden.decoders.settings import SWITCH
+from golden.decoders.spec import Spec
+from golden.support.errors import InputError
+
+if TYPE_CHECKING:
+    from golden.codes.code import Code
+
+CODE_HELP = "a built-in name (see `tannerforge codes`) or a matrix file"
+
+
+def positive_integer(text: str) -> int:
+    """A count, which may be written as 1e6."""
+    try:
+        number = float(text)
+    except ValueError:
+        number = 0
+    if not (1 <= number <= 1e18 and number.is_integer()):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a count; use a whole number from 1")
+    return int(number)
+
+
+def seed(text: str) -> int:
+    if not (text.isascii() and text.isdigit() and len(text) <= 20 and int(text) < 2**64):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a seed; use a whole number from 0")
+    return int(text)
+
+
+def add_sector_argument(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--sector",
+        choices=["hx", "hz"],
+        help="one matrix of a CSS pair: hx detects Z errors, hz detects X errors",
+    )
+
+
+def add_design_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("design", type=Path, metavar="DIR", help="a folder that `build` wrote")
+    add_sector_argument(parser)
+
+
+def add_code_arguments(parser: argparse.ArgumentParser, *, positional: bool = False) -> None:
+    if positional:
+        parser.add_argument("code", metavar="CODE", help=CODE_HELP)
+    else:
+        parser.add_argument("--code", required=True, help=CODE_HELP)
+    parser.add_argument("--hz", metavar="FILE", help="makes a CSS pair, with CODE as its hx")
+    parser.add_argument(
+        "--priors", type=Path, metavar="FILE", help="each column's probability of error"
+    )
+    add_sector_argument(parser)
+
+
+def code_from(arguments: argparse.Namespace) -> "Code":
+    from golden.codes.load import load_code
+    from golden.formats.frames import read_priors
+
+    code = load_code(arguments.code, hz=arguments.hz)
+    if arguments.priors:
+        code = load_code(code, priors=read_priors(arguments.priors, code.n))
+    if arguments.sector:
+        code.sector(arguments.sector)
+    return code
+
+
+def add_setting_arguments(parser: argparse.ArgumentParser) -> None:
+    """A flag for each setting of any decoder."""
+    group = parser.add_argument_group("decoder settings (defaults belong to the decoder)")
+    for name, setting in _all_settings().items():
+        kind, description = setting.metadata["kind"], setting.metadata["description"]
+        flag = "--" + name.replace("_", "-")
+        if kind is SWITCH:
+            group.add_argument(flag, action="store_true", default=None, help=description)
+        else:
+            group.add_argument(flag, metavar=name[0].upper(), help=f"{description}: {kind.rule}")
+
+
+def specs_from(
+    arguments: argparse.Namespace, decoders: Sequence[str | None], code: "Code"
+) -> list[Spec]:
+    """The named decoders' specs. A plain flag applies to each decoder that has that setting."""
+    names = [name or default_decoder(quantum=code.is_css) for name in decoders]
+    given = {name: getattr(arguments, name) for name in _all_settings()}
+    given = {name: value for name, value in given.items() if value is not None}
+    for setting in given:
+        if not any(setting in setting_names(name) for name in names):
+            owners = [name for name in SPECS if setting in setting_names(name)]
+            raise InputError(
+                f"--{setting.replace('_', '-')} is not a setting of {' or '.join(names)}; "
+                f"leave it out, or use --decoder {owners[0]}"
+            )
+    return [
+        make_spec(name, **{key: given[key] for key in setting_names(name) if key in given})
+        for name in names
+    ]
+
+
+def _all_settings() -> dict[str, Field[Any]]:
+    settings: dict[str, Field[Any]] = {}
+    for spec_class in SPECS.values():
+        for setting in spec_class.settings():
+            settings.setdefault(setting.name, setting)
+    return settings

@@ -1,0 +1,105 @@
+"""Frames that drive a decoder into its hard states, and a count of the states that they reach."""
+
+from collections import defaultdict
+from functools import lru_cache
+
+import numpy as np
+from scipy import sparse
+
+from golden.codes import gf2
+from golden.decoders.problem import Problem, message_type, quantize
+from golden.decoders.reference import Step, batches, trace
+from golden.support.arrays import Array
+
+KINDS = 16
+"""Frames take turns among this many kinds, so that even a short run has them all."""
+
+
+def draw_stimuli(problem: Problem, frames: int, seed: int) -> Array:
+    """Seeded port values, (frames, width): noise from light to hopeless, and corner cases."""
+    random = np.random.default_rng(seed)
+    draw = _syndromes if problem.spec.takes_syndromes else _llrs
+    return draw(problem, np.arange(frames) % KINDS, random)
+
+
+def count_hard_states(problem: Problem, values: Array) -> dict[str, int]:
+    """For each hard state, how many of these frames reach it in the golden model."""
+    reached: dict[str, Array] = defaultdict(lambda: np.zeros(len(values), bool))
+    for batch in batches(problem, len(values)):
+        for step in trace(problem, values[batch]):
+            for state, hit in _states_of(problem, step).items():
+                reached[state][batch.start + step.frames] |= hit
+    if problem.spec.takes_syndromes:
+        reached["impossible_syndrome"] = gf2.multiply(_dependencies(problem), values).sum(1) > 0
+    else:
+        reached["extreme_llr"] = (np.abs(values.astype(np.int32)) >= problem.spec.limit).any(axis=1)
+        reached["most_negative_llr"] = (values < -problem.spec.limit).any(axis=1)
+    return {state: int(hit.sum()) for state, hit in reached.items()}
+
+
+def _states_of(problem: Problem, step: Step) -> dict[str, Array]:
+    graph, spec = problem.graph, problem.spec
+    last = step.iteration == spec.iterations
+    unsaturated = step.posteriors[:, graph.edge_columns] - step.to_variables
+    tied = np.zeros(len(step.frames), bool)
+    for _, edges in graph.checks_by_degree:
+        if edges.shape[1] >= 2:
+            smallest = np.sort(np.abs(step.to_checks[:, edges]), axis=2)
+            tied |= (smallest[..., 0] == smallest[..., 1]).any(axis=1)
+    # Messages count only where a later iteration uses them.
+    used = ~step.converged & (not last)
+    return {
+        "non_convergence": ~step.converged & last,
+        "converged_at_once": step.converged & (step.iteration == 0),
+        "converged_at_limit": step.converged & last,
+        "saturation": used & (np.abs(unsaturated) > spec.limit).any(axis=1),
+        "tied_minima": used & tied,
+        "zero_message": used & (step.to_checks == 0).any(axis=1),
+        "zero_posterior": (step.posteriors == 0).any(axis=1),
+    }
+
+
+@lru_cache(maxsize=2)
+def _dependencies(problem: Problem) -> sparse.csr_matrix:
+    """The sets of checks that sum to zero. No error gives odd parity on one."""
+    return sparse.csr_matrix(gf2.null_space(problem.matrix.T))
+
+
+@lru_cache(maxsize=2)
+def _encoder(problem: Problem) -> gf2.Elimination:
+    return gf2.Elimination(problem.matrix)
+
+
+def _syndromes(problem: Problem, kinds: Array, random: np.random.Generator) -> Array:
+    frames, m, n = len(kinds), problem.m, problem.n
+    # Min-sum gives up at about one error for every six checks; the weights straddle that.
+    weights = 0.5 + random.random((frames, 1)) ** 2 * max(2, 0.3 * min(m, n))
+    syndromes = gf2.multiply(problem.matrix, random.random((frames, n), np.float32) < weights / n)
+    # A faulty check keeps a frame running while the rest of the graph saturates.
+    faulty = np.flatnonzero((kinds == 1) | (kinds == 9))
+    syndromes[faulty, random.integers(m, size=len(faulty))] ^= 1
+    syndromes[kinds == 3] = random.integers(2, size=((kinds == 3).sum(), m))
+    corners = np.flatnonzero(kinds == 5)
+    syndromes[corners[0::2]] = 0
+    syndromes[corners[1::2]] = 1
+    return syndromes
+
+
+def _llrs(problem: Problem, kinds: Array, random: np.random.Generator) -> Array:
+    frames, n, limit = len(kinds), problem.n, problem.spec.limit
+    encoder = _encoder(problem)
+    signs = 1.0 - 2 * encoder.encode(random.integers(2, size=(frames, n - encoder.rank)))
+    noise = random.uniform(0.25, 1.0, (frames, 1)) * random.standard_normal((frames, n))
+    gain = limit * 2 ** random.uniform(-3, 0, (frames, 1))
+    levels = gain * (signs + noise)
+    hard = np.sign(signs + noise)
+    levels[kinds == 1] = (hard * limit)[kinds == 1]
+    levels[kinds == 7] = (hard * np.ceil(gain / 2))[kinds == 7]
+    levels[kinds == 9] *= random.random(((kinds == 9).sum(), n)) < 0.7
+    values = quantize(levels, problem.spec)
+    # The port also takes −limit − 1, which no quantizer of ours produces.
+    values[(values == -limit) & (random.random(values.shape) < 0.5)] = -limit - 1
+    values[kinds == 3] = random.integers(-limit - 1, limit + 1, ((kinds == 3).sum(), n))
+    corners = np.flatnonzero(kinds == 5)
+    values[corners] = np.resize([-limit - 1, 0, limit, -1], len(corners))[:, None]
+    return values.astype(message_type(problem.spec))

@@ -1,0 +1,93 @@
+# amaranth: UnusedElaboratable=no
+"""Placing repeated blocks, either as Amaranth submodules or as instances of one Verilog module.
+
+Amaranth writes a module for every submodule, which makes a thousand-node core slow in every tool.
+Its simulator, though, cannot see into an Instance. `place` lets one description serve both.
+"""
+
+from collections.abc import Hashable
+from typing import Any
+
+from amaranth import ClockDomain, ClockSignal, Instance, Module, ResetSignal, Signal, Value
+from amaranth.back import rtlil
+from amaranth.lib import wiring
+
+Kind = tuple[Hashable, ...]
+"""A Block's class, followed by its arguments."""
+
+
+class Block(wiring.Component):
+    """A component that its arguments determine, so that equal ones can share a module."""
+
+    kind_name: str
+    """The end of the module's name. Different arguments within a core give different names."""
+    clocked = True
+    resettable = False
+
+
+class Library:
+    """The `platform` of a core that is being written as Verilog. It converts each kind once."""
+
+    def __init__(self, prefix: str) -> None:
+        self._prefix = prefix
+        self._blocks: dict[Kind, Block] = {}
+        self.modules: dict[str, str] = {}
+        """RTLIL by module name."""
+
+    def block(self, kind: Kind) -> Block:
+        if kind not in self._blocks:
+            block = self._blocks[kind] = _construct(kind)
+            self.convert(block, self.module_name(block))
+        return self._blocks[kind]
+
+    def module_name(self, block: Block) -> str:
+        return f"{self._prefix}_{block.kind_name}"
+
+    def convert(self, block: Block, name: str) -> None:
+        m = block.elaborate(self)
+        ports = []
+        if block.clocked:
+            m.domains.sync = domain = ClockDomain(reset_less=not block.resettable)
+            ports += [domain.clk, domain.rst] if block.resettable else [domain.clk]
+        ports += [Value.cast(getattr(block, port)) for port in block.signature.members]
+        assert name not in self.modules, f"two kinds of block are named {name}"
+        self.modules[name] = rtlil.convert(m, name=name, ports=ports, platform=self, emit_src=False)
+
+
+def place(m: Module, platform: Any, name: str, kind: Kind, **connections: Any) -> None:
+    """Add a block to `m`, with `connections` on its ports. Ports that it lacks are passed over."""
+    shared = isinstance(platform, Library)
+    block = platform.block(kind) if shared else _construct(kind)
+    ports = [
+        ("i" if member.flow == wiring.In else "o", port, connections[port])
+        for port, member in block.signature.members.items()
+    ]
+    if shared:
+        ports += [("i", "clk", ClockSignal())] * block.clocked
+        ports += [("i", "rst", ResetSignal(allow_reset_less=True))] * block.resettable
+        m.submodules[name] = Instance(platform.module_name(block), *ports)
+        return
+    m.submodules[name] = block
+    for direction, port, outside in ports:
+        inside = getattr(block, port)
+        m.d.comb += inside.eq(outside) if direction == "i" else outside.eq(inside)
+
+
+def wire(m: Module, name: str, value: Any, shape: Any = None) -> Any:
+    """A named signal that holds `value`. Amaranth builds a bare expression anew at each use."""
+    signal = Signal(value.shape() if shape is None else shape, name=name)
+    m.d.comb += signal.eq(value)
+    return signal
+
+
+def register(m: Module, name: str, value: Any, shape: Any = None) -> Any:
+    """`value`, one clock later. It has no reset, which datapaths do not need."""
+    signal = Signal(value.shape() if shape is None else shape, name=name, reset_less=True)
+    m.d.sync += signal.eq(value)
+    return signal
+
+
+def _construct(kind: Any) -> Block:
+    block_class, *arguments = kind
+    block: Block = block_class(*arguments)
+    return block

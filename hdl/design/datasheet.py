@@ -1,0 +1,36 @@
+"""The one-page description of a design's ports and timing."""
+
+import re
+from collections.abc import Sequence
+
+from golden.codes.code import Code
+from golden.decoders.spec import MinSumSpec
+from golden.support.command import printable
+from golden.support.rendering import render
+from hdl.design.manifest import Core
+
+_ROLES = {"h": "", "hx": ", finds Z errors", "hz": ", finds X errors"}
+_MEANINGS = {
+    "converged": "the estimate satisfies every check",
+    "iterations": "iterations used; 0 when the priors alone satisfy every check",
+}
+
+
+def datasheet(code: Code, spec: MinSumSpec, cores: Sequence[Core]) -> str:
+    return render(
+        "hdl.design",
+        "datasheet.md.jinja",
+        name=_code_span(code.name),
+        code=code,
+        spec=spec,
+        cores=cores,
+        roles=_ROLES,
+        meanings=_MEANINGS,
+    )
+
+
+def _code_span(text: str) -> str:
+    """Markdown that shows `text` as it is, fenced by more backticks than it holds."""
+    longest = max(map(len, re.findall("`+", text)), default=0)
+    fence, gap = "`" * (longest + 1), " " if longest else ""
+    return f"{fence}{gap}{printable(text)}{gap}{fence}"

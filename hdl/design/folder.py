@@ -1,0 +1,208 @@
+"""The Design: a folder that holds everything that later steps need."""
+
+import json
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from golden.codes.code import Code
+from golden.decoders.problem import Problem
+from golden.decoders.registry import spec_from_dict
+from golden.decoders.spec import MinSumSpec
+from golden.formats.alist import read_alist
+from golden.support.errors import InputError, warn
+from golden.support.files import read_bytes, sha256, staging_folder
+from golden.support.version import __version__
+from hdl.design.manifest import Core
+
+MANIFEST = "design.json"
+FORMAT = "tannerforge-design"
+FORMAT_VERSION = 1
+IDENTIFIER = re.compile(r"[A-Za-z][A-Za-z0-9_]{0,99}")
+_FILE_NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9_.]*")
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Design:
+    path: Path
+    code: Code
+    spec: MinSumSpec
+    cores: tuple[Core, ...]
+    files: Mapping[str, str]
+    """The SHA-256 of each file as it was built."""
+
+    def select(self, sector: str | None) -> tuple[Core, ...]:
+        """That sector's core, or all of them."""
+        chosen = tuple(core for core in self.cores if sector in (None, core.sector))
+        if not chosen:
+            present = " and ".join(core.sector for core in self.cores)
+            raise InputError(f"{self.path} has no {sector} core, only {present}; drop --sector")
+        return chosen
+
+    def one(self, sector: str | None) -> Core:
+        chosen = self.select(sector)
+        if len(chosen) > 1:
+            raise InputError(f"{self.path} has two cores; choose one with --sector hx or hz")
+        return chosen[0]
+
+    def problem(self, core: Core) -> Problem:
+        return self._problems[core.sector]
+
+    def verilog(self, core: Core) -> bytes:
+        """The core's file as it is now, whatever was built."""
+        content = read_bytes(self.path / core.file)
+        if sha256(content) != self.files[core.file]:
+            warn(f"{self.path / core.file} has changed since it was built; using it as it is")
+        return content
+
+    def manifest(self) -> dict[str, Any]:
+        code = self.code
+        return {
+            "format": FORMAT,
+            "format_version": FORMAT_VERSION,
+            "generator": f"tannerforge {__version__}",
+            "spec": self.spec.as_dict(),
+            "cores": [core.as_dict() for core in self.cores],
+            "files": dict(self.files),
+            "code": {
+                "name": code.name,
+                "matrices": {sector: matrix_file(sector) for sector in code.sectors},
+                "punctured": list(code.punctured),
+                "filler": list(code.filler),
+                "priors": None if code.priors is None else code.priors.tolist(),
+            },
+        }
+
+    @cached_property
+    def _problems(self) -> dict[str, Problem]:
+        return {core.sector: Problem.of(self.code, self.spec, core.sector) for core in self.cores}
+
+
+def matrix_file(sector: str) -> str:
+    return f"{sector}.alist"
+
+
+def load_design(path: str | Path) -> Design:
+    """Open a design folder."""
+    folder = Path(path)
+    stored = _read_manifest(folder)
+    try:
+        return _design_from(folder, stored)
+    except InputError:
+        raise
+    except (KeyError, TypeError, ValueError, AttributeError) as error:
+        raise _damaged(folder, f"{type(error).__name__}: {error}") from None
+
+
+def require_replaceable(folder: Path, *, force: bool) -> list[str]:
+    """The files of an earlier build that a new one may replace. Nobody else's are among them."""
+    if not folder.exists():
+        return []
+    if not folder.is_dir():
+        raise InputError(f"{folder} is a file; give --out a new or empty folder")
+    if not (folder / MANIFEST).exists():
+        if any(folder.iterdir()) and not force:
+            raise InputError(
+                f"{folder} holds files that are not a design; give --out a new or empty folder, "
+                "or add the design beside them with --force"
+            )
+        return []
+    try:
+        files = _read_manifest(folder)["files"]
+    except InputError:
+        if force:
+            return []
+        raise InputError(
+            f"{folder / MANIFEST} is not a design that this release can read; "
+            "give --out another folder, or replace it with --force"
+        ) from None
+    present = [name for name in files if (folder / name).is_file()]
+    for name in present:
+        if not force and sha256(read_bytes(folder / name)) != files[name]:
+            raise InputError(
+                f"{folder / name} was edited after it was built; give --out another folder, "
+                "or discard the edit with --force"
+            )
+    return [*present, MANIFEST]
+
+
+def write_folder(design: Design, contents: Mapping[str, str], *, force: bool) -> None:
+    """Write the design, replacing an earlier one's files and keeping all others."""
+    folder = design.path.resolve()
+    earlier = require_replaceable(design.path, force=force)
+    contents = {**contents, MANIFEST: json.dumps(design.manifest(), indent=2) + "\n"}
+    for name in contents:
+        if (folder / name).is_dir() or (
+            (folder / name).exists() and not force and name not in earlier
+        ):
+            raise InputError(f"{design.path / name} is in the way; move it, or give another --out")
+    with staging_folder(folder) as staging:
+        for name, text in contents.items():
+            (staging / name).write_bytes(text.encode())
+        if not folder.exists():
+            staging.rename(folder)
+            return
+        for name in contents:
+            (staging / name).replace(folder / name)
+    for name in set(earlier) - set(contents):
+        (folder / name).unlink()
+
+
+def _read_manifest(folder: Path) -> dict[str, Any]:
+    if not (folder / MANIFEST).is_file():
+        raise InputError(
+            f"{folder} has no {MANIFEST}; give a folder that `tannerforge build` wrote"
+        )
+    content = read_bytes(folder / MANIFEST)
+    try:
+        stored = json.loads(content)
+    except (ValueError, RecursionError) as error:
+        raise _damaged(folder, str(error)) from None
+    if not isinstance(stored, dict) or stored.get("format") != FORMAT:
+        raise _damaged(folder, f"its format is not {FORMAT}")
+    if stored.get("format_version") != FORMAT_VERSION:
+        raise InputError(
+            f"{folder / MANIFEST} has format version {stored.get('format_version')}, and this "
+            f"release reads {FORMAT_VERSION}; upgrade Tannerforge"
+        )
+    files = stored.get("files")
+    if not isinstance(files, dict) or not all(map(_FILE_NAME.fullmatch, files)):
+        raise _damaged(folder, "its files are not plain names")
+    return stored
+
+
+def _design_from(folder: Path, stored: dict[str, Any]) -> Design:
+    files, about = stored["files"], stored["code"]
+    matrices = {}
+    for sector, name in about["matrices"].items():
+        if files[name] != sha256(read_bytes(folder / name).replace(b"\r\n", b"\n")):
+            raise InputError(f"{folder / name} has changed since it was built; build it again")
+        matrices[sector] = read_alist(folder / name)
+    code = Code(
+        name=str(about["name"]),
+        matrices=matrices,
+        priors=about["priors"],
+        punctured=about["punctured"],
+        filler=about["filler"],
+    )
+    spec = spec_from_dict(stored["spec"])
+    if not (isinstance(spec, MinSumSpec) and spec.is_fixed_point and stored["cores"]):
+        raise ValueError("it describes no hardware")
+    cores = []
+    for entry in stored["cores"]:
+        top, sector = entry["top"], entry["sector"]
+        core = Core.describe(Problem.of(code, spec, sector), top=top, sector=sector)
+        if not IDENTIFIER.fullmatch(top) or core.file not in files:
+            raise ValueError(f"no core is named {top!r}")
+        for key, value in core.as_dict().items():
+            if entry[key] != value:
+                raise ValueError(f"{key} is {entry[key]}, where the spec gives {value}")
+        cores.append(core)
+    return Design(path=folder, code=code, spec=spec, cores=tuple(cores), files=files)
+
+
+def _damaged(folder: Path, cause: str) -> InputError:
+    return InputError(f"{folder / MANIFEST} is damaged ({cause}); build the design again")

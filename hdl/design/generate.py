@@ -1,0 +1,71 @@
+"""From a code and a spec to a design folder."""
+
+import re
+from pathlib import Path
+
+from golden.codes.code import Code, matrix_digest
+from golden.decoders.problem import Problem
+from golden.decoders.spec import Spec
+from golden.formats.alist import format_alist
+from golden.support.errors import InputError
+from golden.support.files import sha256
+from golden.support.progress import announce
+from hdl.cores.core import hardware_spec, require_buildable
+from hdl.design.datasheet import datasheet
+from hdl.design.folder import IDENTIFIER, Design, matrix_file, require_replaceable, write_folder
+from hdl.design.manifest import Core
+from hdl.design.testbench import testbench_files
+from hdl.design.verilog import core_verilog
+
+
+def build_design(
+    code: Code,
+    spec: Spec,
+    folder: str | Path,
+    *,
+    sector: str | None = None,
+    name: str | None = None,
+    force: bool = False,
+) -> Design:
+    """Write a design folder with a core for each matrix of the code, or for one `sector`.
+
+    `name` starts the modules' names, in place of one made from the code and the spec. `force`
+    allows edited files of an earlier build to be replaced. Other files are always kept.
+    """
+    spec = hardware_spec(spec)
+    if name is not None and not IDENTIFIER.fullmatch(f"{name}_hx"):
+        raise InputError(
+            f"{name!r} cannot name a Verilog module; use a letter, then letters, digits and _"
+        )
+    sectors = code.sectors if sector is None else [code.sector(sector)]
+    problems = {each: Problem.of(code, spec, each) for each in sectors}
+    for problem in problems.values():
+        require_buildable(problem)
+    require_replaceable(Path(folder), force=force)
+
+    contents = {matrix_file(each): format_alist(code.matrix(each)) for each in code.sectors}
+    cores = []
+    for each, problem in problems.items():
+        top = f"{name}_{each}" if name else _unique_name(code, each, problem)
+        announce(f"generating {top}")
+        core = Core.describe(problem, top=top, sector=each)
+        contents[core.file] = core_verilog(problem, top)
+        contents |= testbench_files(problem, core)
+        cores.append(core)
+    contents["datasheet.md"] = datasheet(code, spec, cores)
+    hashes = {file: sha256(text) for file, text in contents.items()}
+    design = Design(path=Path(folder), code=code, spec=spec, cores=tuple(cores), files=hashes)
+    write_folder(design, contents, force=force)
+    return design
+
+
+def plain_name(text: str) -> str:
+    """Text cut down to what is safe in a module's or a file's name."""
+    return re.sub(r"[^A-Za-z0-9]+", "_", text)[:40].strip("_") or "code"
+
+
+def _unique_name(code: Code, sector: str, problem: Problem) -> str:
+    """Different hardware gets different names, so that any cores can share a project."""
+    priors = problem.priors.tolist() if problem.spec.takes_syndromes else None
+    digest = sha256(f"{matrix_digest(problem.matrix)} {problem.spec} {priors}")
+    return f"{plain_name(problem.spec.decoder)}_{plain_name(code.name)}_{sector}_{digest[:6]}"

@@ -1,0 +1,63 @@
+"""What design.json says of each core."""
+
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from golden.decoders.problem import Problem
+from golden.decoders.spec import ChannelSpec
+from hdl.cores import timing
+from hdl.cores.axi import whole_bytes
+from hdl.cores.core import frame_layout, status_layout
+
+
+@dataclass(frozen=True)
+class UserField:
+    """A run of bits in m_axis_tuser."""
+
+    name: str
+    offset: int
+    width: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class Core:
+    """Cycles count clock edges from the input handshake to the edge that raises m_axis_tvalid."""
+
+    top: str
+    file: str
+    sector: str
+    m: int
+    n: int
+    in_bits: int
+    out_bits: int
+    user_bits: int
+    user_fields: tuple[UserField, ...]
+    base_cycles: int
+    cycles_per_iteration: int
+    worst_cycles: int
+    llr_bits: int | None = None
+    llr_scale: float | None = None
+
+    @classmethod
+    def describe(cls, problem: Problem, *, top: str, sector: str) -> "Core":
+        spec, status = problem.spec, status_layout(problem)
+        return cls(
+            top=top,
+            file=f"{top}.v",
+            sector=sector,
+            m=problem.m,
+            n=problem.n,
+            in_bits=whole_bytes(frame_layout(problem).size),
+            out_bits=whole_bytes(problem.n),
+            user_bits=status.size,
+            user_fields=tuple(UserField(name, at.offset, at.width) for name, at in status),
+            base_cycles=timing.base_cycles(spec),
+            cycles_per_iteration=timing.cycles_per_iteration(spec),
+            worst_cycles=timing.worst_cycles(spec),
+            llr_bits=spec.bits if isinstance(spec, ChannelSpec) else None,
+            llr_scale=spec.llr_scale if isinstance(spec, ChannelSpec) else None,
+        )
+
+    def as_dict(self) -> dict[str, Any]:
+        stored = {name: value for name, value in asdict(self).items() if value is not None}
+        return stored | {"user_fields": list(stored["user_fields"])}

@@ -1,0 +1,36 @@
+"""Frames and answers as the bytes on a core's ports, least significant byte first."""
+
+import numpy as np
+
+from golden.decoders.base import Decoded
+from golden.decoders.spec import MinSumSpec
+from golden.support.arrays import Array
+from hdl.design.manifest import Core
+
+
+def pack_inputs(core: Core, values: Array) -> Array:
+    """s_axis_tdata for each frame of port values, (frames, in_bits / 8)."""
+    if core.llr_bits is not None:
+        places = np.arange(core.llr_bits, dtype=values.dtype)
+        values = (values[:, :, None] >> places & 1).reshape(len(values), core.n * core.llr_bits)
+    return np.packbits(values.astype(np.uint8), axis=1, bitorder="little")
+
+
+def expected_outputs(core: Core, spec: MinSumSpec, decoded: Decoded) -> tuple[Array, Array, Array]:
+    """m_axis_tdata (frames, out_bits / 8), m_axis_tuser and the latency of these answers."""
+    user = np.zeros(len(decoded.bits), np.int64)
+    for field in core.user_fields:
+        user |= getattr(decoded, field.name).astype(np.int64) << field.offset
+    cycles = core.base_cycles + core.cycles_per_iteration * decoded.iterations.astype(np.int64)
+    if spec.fixed_latency:
+        cycles[:] = core.worst_cycles
+    return np.packbits(decoded.bits, axis=1, bitorder="little"), user, cycles
+
+
+def unpack_outputs(core: Core, data: Array, user: Array) -> Decoded:
+    fields = {f.name: user >> f.offset & (1 << f.width) - 1 for f in core.user_fields}
+    return Decoded(
+        bits=np.unpackbits(data, axis=1, count=core.n, bitorder="little"),
+        converged=fields["converged"].astype(bool),
+        iterations=fields["iterations"].astype(np.int32),
+    )

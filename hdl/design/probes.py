@@ -1,0 +1,57 @@
+"""Where and when a core's messages can be read in simulation.
+
+The top module has one packed wire for each node. Cycle 0 follows the input handshake's edge.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from golden.decoders.problem import Problem
+from golden.support.arrays import Array
+from hdl.cores import messages, timing
+from hdl.cores.core import check_wire, variable_wire
+
+
+def check_wires(problem: Problem) -> list[str]:
+    """One name for each row that has edges."""
+    return [check_wire(row) for row in np.flatnonzero(problem.graph.row_degrees).tolist()]
+
+
+def variable_wires(problem: Problem) -> list[str]:
+    """One name for each column that has edges."""
+    return [variable_wire(at) for at in np.flatnonzero(problem.graph.column_degrees).tolist()]
+
+
+def variable_cycle(problem: Problem, iteration: int) -> int:
+    """The cycle in which the variable wires hold this iteration's R, from iteration 0."""
+    spec = problem.spec
+    return timing.load_cycles(spec) + timing.cycles_per_iteration(spec) * iteration
+
+
+def check_cycle(problem: Problem, iteration: int) -> int:
+    """The cycle in which the check wires hold this iteration's σ, from iteration 1."""
+    return variable_cycle(problem, iteration) - 1
+
+
+def to_variables(problem: Problem, words: Sequence[int]) -> Array:
+    """σ on each edge, from the values of `check_wires`."""
+    degrees = problem.graph.row_degrees
+    values = []
+    for word, degree in zip(words, degrees[degrees > 0].tolist(), strict=True):
+        output = messages.check_output(problem.spec, degree).from_bits(word)
+        first, second = output.minima.first, output.minima.second
+        values += [(-1) ** f.sign * (second if f.takes_second else first) for f in output.flags]
+    return np.array(values, np.int32)
+
+
+def to_checks(problem: Problem, words: Sequence[int]) -> Array:
+    """R on each edge, from the values of `variable_wires`."""
+    degrees = problem.graph.column_degrees
+    values = []
+    for word, degree in zip(words, degrees[degrees > 0].tolist(), strict=True):
+        output = messages.variable_output(problem.spec, degree).from_bits(word)
+        values += [(-1) ** message.sign * message.magnitude for message in output.messages]
+    by_edge = np.zeros(problem.graph.edges, np.int32)
+    by_edge[problem.graph.edges_by_column] = values
+    return by_edge

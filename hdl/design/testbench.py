@@ -1,0 +1,30 @@
+"""A plain Verilog testbench with vectors, for simulators that cocotb does not reach."""
+
+from golden.decoders.problem import Problem
+from golden.decoders.reference import ReferenceDecoder
+from golden.stimuli import draw_stimuli
+from golden.support.rendering import render
+from hdl.design.manifest import Core
+from hdl.design.ports import expected_outputs, pack_inputs
+
+FRAMES = 32
+_CYCLE_BITS = 32
+
+
+def testbench_files(problem: Problem, core: Core) -> dict[str, str]:
+    values = draw_stimuli(problem, FRAMES, seed=0)
+    # The reference model, because a few frames do not repay loading a compiled one.
+    decoded = ReferenceDecoder(problem).decode_port_values(values)
+    outputs = expected_outputs(core, problem.spec, decoded)
+    width = _CYCLE_BITS + core.user_bits + core.out_bits + core.in_bits
+    lines = []
+    for frame, data, user, cycles in zip(pack_inputs(core, values), *outputs, strict=True):
+        word = int(cycles) << core.user_bits | int(user)
+        word = word << core.out_bits | int.from_bytes(data.tobytes(), "little")
+        word = word << core.in_bits | int.from_bytes(frame.tobytes(), "little")
+        lines.append(f"{word:0{-(-width // 4)}x}\n")
+    vectors = f"{core.top}_tb.hex"
+    bench = render(
+        "hdl.design", "testbench.v.jinja", core=core, vectors=vectors, frames=FRAMES, width=width
+    )
+    return {f"{core.top}_tb.v": bench, vectors: "".join(lines)}

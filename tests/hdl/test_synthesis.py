@@ -1,0 +1,29 @@
+import pytest
+
+from hdl.flow.synthesis import synthesize
+from hdl.flow.targets import TARGETS
+
+# Three copies of one gate and one register: the counts are known without any tool.
+TRIPLE = b"""
+module one(input clk, input [3:0] a, output reg y); always @(posedge clk) y <= ^a; endmodule
+module three(input clk, input [11:0] a, output [2:0] y);
+  one u0(clk, a[3:0], y[0]); one u1(clk, a[7:4], y[1]); one u2(clk, a[11:8], y[2]);
+endmodule
+"""
+
+
+@pytest.mark.parametrize("target", ["xcu", "ecp5-85f", "ice40-hx8k"])
+def test_every_instance_is_counted(target):
+    area = synthesize(TRIPLE, "three", TARGETS[target].family)
+    assert (area.luts, area.ffs, area.carries) == (3, 3, 0)
+
+
+def test_synth_reports_the_folders_own_verilog(cli, tmp_path):
+    built = cli("build", "--code", "hamming_7_4", "--bits", 4, "--out", tmp_path, "--json")
+    done = cli("synth", tmp_path, "--target", "ice40-hx8k", "--json")
+    (core,) = done.json["cores"]
+    # At least the held LLRs and the estimates are registers.
+    assert done.json["source"] == "synthesis" and core["luts"] > 0 and core["ffs"] > 7 * 4 + 7
+    (tmp_path / built.json["cores"][0]["file"]).write_text("module broken(")
+    broken = cli("synth", tmp_path)
+    assert broken.status == 1 and "syntax error" in broken.err

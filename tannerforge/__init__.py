@@ -1,0 +1,44 @@
+"""From any parity-check matrix to verified FPGA decoder hardware.
+
+The names in `__all__` are the public interface. Each is imported when it is first used.
+"""
+
+from importlib import import_module
+from typing import Any
+
+from tannerforge._shadowing import require_own_packages as _require_own_packages
+
+_EXPORTS = {
+    "golden.codes.code": ["Code"],
+    "golden.codes.load": ["load_code"],
+    "golden.decoders.base": ["Decoded", "Decoder"],
+    "golden.decoders.factory": ["make_decoder"],
+    "golden.decoders.registry": ["make_spec"],
+    "golden.decoders.spec": ["Spec"],
+    "golden.support.errors": [
+        "CheckError",
+        "InputError",
+        "MissingToolError",
+        "TannerforgeError",
+        "TannerforgeWarning",
+    ],
+    "golden.support.version": ["__version__"],
+    "hdl.cores.core": ["MinSumCore"],
+    "hdl.cores.factory": ["make_core"],
+    "hdl.design.folder": ["Design", "load_design"],
+    "hdl.design.generate": ["build_design"],
+}
+_MODULES = {name: module for module, names in _EXPORTS.items() for name in names}
+__all__ = sorted(_MODULES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _MODULES:
+        raise AttributeError(f"module 'tannerforge' has no attribute {name!r}")
+    _require_own_packages()
+    value = globals()[name] = getattr(import_module(_MODULES[name]), name)
+    return value
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

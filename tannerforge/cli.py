@@ -1,0 +1,42 @@
+"""The `tannerforge` command."""
+
+import argparse
+from collections.abc import Sequence
+from importlib import import_module
+from typing import Any
+
+from tannerforge._shadowing import prefer_own_packages
+
+COMMANDS = {
+    "codes": "tannerforge.commands.codes",
+    "info": "tannerforge.commands.info",
+    "build": "hdl.build",
+    "decode": "tannerforge.commands.decode",
+    "verify": "tannerforge.commands.verify",
+    "synth": "tannerforge.commands.synth",
+    "doctor": "tannerforge.commands.doctor",
+}
+
+
+def make_parser() -> argparse.ArgumentParser:
+    from golden.support.command import Parser, configure
+    from golden.support.version import __version__
+
+    parser = Parser(
+        prog="tannerforge",
+        description="From any parity-check matrix to verified FPGA decoder hardware.",
+        epilog="example:\n  tannerforge build --code 255_32 && tannerforge verify build/255_32",
+    )
+    parser.add_argument("--version", action="version", version=f"tannerforge {__version__}")
+    commands = parser.add_subparsers(metavar="COMMAND", required=True)
+    for name, module in COMMANDS.items():
+        command: Any = import_module(module)
+        configure(commands.add_parser(name, help=command.SUMMARY), command)
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    prefer_own_packages()
+    from golden.support.command import execute
+
+    return execute(make_parser(), argv)

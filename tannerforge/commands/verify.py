@@ -174,20 +174,24 @@ def _text(core: "Core", settings: "Settings", verdict: "Verdict", command: str |
     def counts(named: dict[str, int]) -> str:
         return ", ".join(f"{name.replace('_', ' ')} {count:,}" for name, count in named.items())
 
+    def frames(count: int) -> str:
+        return "1 frame" if count == 1 else f"{count:,} frames"
+
     bench = "C++ harness" if settings.harness else "cocotb"
     sample = f" (first {verdict.hard_state_frames:,} frames)"
     partial = verdict.hard_state_frames < verdict.frames
     details = {
         "messages": verdict.messages
-        and f"{verdict.messages:,} compared, in {verdict.deep_frames:,} frames",
+        and f"{verdict.messages:,} compared, in {frames(verdict.deep_frames)}",
         "hard states": counts(verdict.hard_states) + (sample if partial else ""),
         "traffic": counts(verdict.traffic),
         "mismatch": verdict.first_mismatch,
         "input": verdict.saved_input,
         "replay": command,
     }
+    mismatches = "1 mismatch" if verdict.mismatches == 1 else f"{verdict.mismatches:,} mismatches"
     return [
-        f"{core.top}: {verdict.mismatches:,} mismatches in {verdict.frames:,} frames "
+        f"{core.top}: {mismatches} in {frames(verdict.frames)} "
         f"(rtl, {settings.simulator}, {bench})",
         *(f"  {label:<12} {detail}" for label, detail in details.items() if detail),
     ]

@@ -26,8 +26,7 @@ def main() -> None:
         board.note(f"again: {tannerforge('verify', design, environment=empty).seconds:.1f} s")
         board.at_most("synth, s", tannerforge("synth", design, environment=empty).seconds, 60)
 
-    for decoder in ("sbms", "minsum"):
-        sizes = [384, 3840, 38400]
+    for decoder, sizes in {"sbms": [384, 3840, 38400], "minsum": [1080, 10800]}.items():
         runs = [timed_build("--code", f"gallager_3_6_{n}", "--decoder", decoder) for n in sizes]
         for n, run in zip(sizes, runs, strict=True):
             board.note(f"{decoder}, {3 * n:,} edges: {run.seconds:.1f} s, {run.megabytes:.0f} MB")

@@ -15,7 +15,9 @@ from hdl.cores.check_node import CheckNode
 from hdl.cores.controller import Controller
 from hdl.cores.variable_node import VariableNode
 
-MAX_NODES_AND_EDGES = 500_000
+MAX_NODES_AND_EDGES = 250_000
+MAX_PORT_BITS = 65_000
+"""Amaranth numbers a module's input bits with 16 bits."""
 MAX_DEGREE = 1024
 
 
@@ -52,6 +54,12 @@ def require_buildable(problem: Problem) -> None:
         raise InputError(
             f"the core would have {size:,} nodes and edges, and the limit is "
             f"{MAX_NODES_AND_EDGES:,}; use a shorter code"
+        )
+    width = max(frame_layout(problem).size, problem.n)
+    if width > MAX_PORT_BITS:
+        raise InputError(
+            f"a port would have {width:,} bits, and the limit is {MAX_PORT_BITS:,}; "
+            "use a shorter code or fewer bits"
         )
     degree = max(problem.graph.row_degrees.max(), problem.graph.column_degrees.max())
     if degree > MAX_DEGREE:

@@ -1,9 +1,12 @@
 # amaranth: UnusedElaboratable=no
 """From a problem to one self-contained Verilog-2005 file."""
 
+import gc
 import re
 import sys
 import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from golden.decoders.problem import Problem
@@ -30,7 +33,8 @@ def core_verilog(problem: Problem, top: str) -> str:
 
 def block_verilog(block: Block, top: str) -> str:
     library = Library(top)
-    library.convert(block, top)
+    with _garbage_collection_paused():
+        library.convert(block, top)
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         (folder / "in.il").write_text("\n".join(library.modules.values()))
@@ -42,3 +46,15 @@ def block_verilog(block: Block, top: str) -> str:
             )
         text = (folder / "out.v").read_text()
     return re.sub(r"\A/\*.*?\*/\n", "", text)
+
+
+@contextmanager
+def _garbage_collection_paused() -> Iterator[None]:
+    """A netlist is millions of live objects, which the collector would scan again and again."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from hdl.design.manifest import Core
     from sim.verify import Settings, Verdict
 
-SUMMARY = "check a design's Verilog against the golden model, bit for bit"
+SUMMARY = "Check a design's Verilog against the golden model, bit for bit."
 EXAMPLE = "tannerforge verify build/255_32 --frames 2000"
 
 DEFAULT_FRAMES = {"verilator": 200, "icarus": 32, "harness": 10_000, "waveform": 8}

@@ -8,7 +8,8 @@ import numpy as np
 from scipy import sparse
 
 from golden.codes import gf2
-from golden.support.arrays import Array, Bits
+from golden.codes.limits import require_size
+from golden.support.arrays import Array, Bits, Indices
 from golden.support.errors import InputError
 from golden.support.files import sha256
 
@@ -21,7 +22,8 @@ class Code:
     """A classical code (sector `h`) or a CSS code (`hx` detects Z errors, `hz` X errors).
 
     `priors` are each column's probability of error. `punctured` columns are never sent, and
-    `filler` columns are known zeros that are never sent.
+    `filler` columns are known zeros that are never sent. `transmitted` is the column of each sent
+    bit, for a code that reorders or repeats them; otherwise the other columns are sent in order.
     """
 
     name: str
@@ -29,6 +31,7 @@ class Code:
     priors: Array | None = field(default=None, repr=False)
     punctured: tuple[int, ...] = field(default=(), repr=False)
     filler: tuple[int, ...] = field(default=(), repr=False)
+    transmitted: tuple[int, ...] | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         if set(self.matrices) not in ({SINGLE}, set(DUAL_SECTOR)):
@@ -49,6 +52,15 @@ class Code:
                     f"{role} columns run from {columns[0]} to {columns[-1]}; use 0 to {self.n - 1}"
                 )
             object.__setattr__(self, role, columns)
+        if self.transmitted is not None:
+            object.__setattr__(self, "transmitted", tuple(map(int, self.transmitted)))
+            if set(self.transmitted) != set(self._sendable_columns.tolist()):
+                raise InputError(
+                    "the transmitted columns must be exactly those that are neither punctured "
+                    "nor filler; list each of them at least once"
+                )
+        if not len(self.sent_columns):
+            raise InputError(f"every column of {self.name} is punctured or filler; send some")
 
     @classmethod
     def classical(cls, h: Any, *, name: str = "code", **columns: Any) -> "Code":
@@ -87,6 +99,43 @@ class Code:
         """The matrices' dimension: information bits, filler included, or logical qubits."""
         return self.n - sum(self.elimination(sector).rank for sector in self.sectors)
 
+    @property
+    def sent_columns(self) -> Indices:
+        """The column that each use of the channel carries."""
+        if self.transmitted is None:
+            return self._sendable_columns
+        return np.array(self.transmitted, np.intp)
+
+    @property
+    def message_bits(self) -> int:
+        """The dimension once the filler columns are zero."""
+        return len(self.message_columns) if self.filler else self.k
+
+    @property
+    def rate(self) -> float:
+        return self.message_bits / len(self.sent_columns)
+
+    @property
+    def message_columns(self) -> Indices:
+        """Where `encode` puts the message: first, if the last m columns are invertible."""
+        return self.encoder.information_columns
+
+    @cached_property
+    def encoder(self) -> gf2.Elimination:
+        """The encoder of a classical code, which keeps the filler columns zero."""
+        if not self.filler:
+            return self.elimination(SINGLE)
+        return gf2.Elimination(self.h, zero_columns=self.filler)
+
+    def encode(self, messages: Any) -> Bits:
+        """The codewords, (frames, n), of messages (frames, message_bits)."""
+        bits, width = np.asarray(messages), len(self.message_columns)
+        if bits.ndim != 2 or bits.shape[1] != width or not np.isin(bits, (0, 1)).all():
+            raise InputError(
+                f"the messages have shape {bits.shape}; give rows of {width} zeros and ones"
+            )
+        return self.encoder.encode(bits)
+
     def sector(self, chosen: str | None) -> str:
         """The sector that `chosen` means. None is enough only where there is one matrix."""
         if chosen is None and not self.is_css:
@@ -114,6 +163,10 @@ class Code:
         return gf2.logical_operators(self.matrix(sector), self.matrix(DUAL_SECTOR[sector]))
 
     @cached_property
+    def _sendable_columns(self) -> Indices:
+        return np.delete(np.arange(self.n), np.array([*self.punctured, *self.filler], np.intp))
+
+    @cached_property
     def _eliminations(self) -> dict[str, gf2.Elimination]:
         return {}
 
@@ -135,6 +188,8 @@ def binary_matrix(source: Any, name: str = "the matrix") -> sparse.csr_matrix:
             f"{name} has shape {array.shape} and type {array.dtype}; "
             "give a matrix of zeros and ones with at least one row and one column"
         )
+    ones = array.nnz if sparse.issparse(array) else np.count_nonzero(array)
+    require_size(array.shape[0], array.shape[1], int(ones), name)
     if sparse.issparse(array):
         # As floats, so that an entry listed twice adds up and is seen.
         entries = sparse.coo_matrix(array, dtype=np.float64, copy=True)

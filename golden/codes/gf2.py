@@ -5,13 +5,17 @@ are eliminated densely, as Python integers with one bit for each column.
 """
 
 import heapq
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 
 import numpy as np
 from scipy import sparse
 
 from golden.support.arrays import Array, Bits, Indices
+from golden.support.errors import InputError
+
+MAX_DENSE_BITS = 2**31
+"""Bounds the memory of an elimination, and its time to about a minute."""
 
 
 def multiply(matrix: sparse.csr_matrix, words: Array) -> Bits:
@@ -32,13 +36,18 @@ class Elimination:
     """A matrix reduced far enough to give its rank, its null space and an encoder.
 
     When the last m columns are invertible, as in the standards' codes, the information columns
-    are the first n − m.
+    are the first n − m. `zero_columns` are held at zero, as if each had a check of its own.
     """
 
-    def __init__(self, matrix: sparse.spmatrix) -> None:
+    def __init__(self, matrix: sparse.spmatrix, zero_columns: Sequence[int] = ()) -> None:
+        spare_columns = matrix.shape[1] - matrix.shape[0]
+        if zero_columns:
+            pins = sparse.identity(matrix.shape[1], np.uint8, "csr")[list(zero_columns)]
+            matrix = sparse.vstack([matrix, pins])
         self._m, self._n = matrix.shape
         self._rows = supports(matrix)
-        self._triangle = _peel(self._rows, supports(matrix.T))
+        leading = sorted(set(range(spare_columns)) - set(zero_columns))
+        self._triangle = _peel(self._rows, supports(matrix.T), leading)
         peeled_columns = [column for _, column in self._triangle]
         self._open_columns = np.setdiff1d(np.arange(self._n), peeled_columns)
         self._dense = _echelon(self._leftover_rows())
@@ -83,6 +92,12 @@ class Elimination:
     def _leftover_rows(self) -> list[int]:
         """The rows outside the triangle, rewritten in terms of the open columns alone."""
         leftover = sorted(set(range(self._m)) - {row for row, _ in self._triangle})
+        if len(leftover) * self._n > MAX_DENSE_BITS:
+            raise InputError(
+                f"eliminating this {self._m:,} × {self._n:,} matrix leaves {len(leftover):,} dense "
+                f"rows, and the limit at this length is {MAX_DENSE_BITS // self._n:,}; "
+                "use a shorter code"
+            )
         # Bit r of users[c] says that leftover row r has a one in column c.
         users = [0] * self._n
         for position, row in enumerate(leftover):
@@ -126,8 +141,13 @@ def unpack_frames(packed: Array, frames: int) -> Bits:
     return np.unpackbits(packed.T, axis=0, count=frames, bitorder="little")
 
 
-def _peel(rows: list[list[int]], columns: list[list[int]]) -> list[tuple[int, int]]:
-    """(row, column) pairs in which each row's other columns are open or come earlier."""
+def _peel(
+    rows: list[list[int]], columns: list[list[int]], leading: list[int]
+) -> list[tuple[int, int]]:
+    """(row, column) pairs in which each row's other columns are open or come earlier.
+
+    The `leading` columns are open from the start, and others are opened when peeling sticks.
+    """
     unknowns = [len(row) for row in rows]
     known = [False] * len(columns)
     queue = [(count, row) for row, count in enumerate(unknowns) if count]
@@ -140,7 +160,7 @@ def _peel(rows: list[list[int]], columns: list[list[int]]) -> list[tuple[int, in
             if unknowns[row]:
                 heapq.heappush(queue, (unknowns[row], row))
 
-    for column in range(len(columns) - len(rows)):
+    for column in leading:
         settle(column)
     triangle = []
     while queue:

@@ -72,6 +72,7 @@ class Design:
                 "matrices": {sector: matrix_file(sector) for sector in code.sectors},
                 "punctured": list(code.punctured),
                 "filler": list(code.filler),
+                "transmitted": code.transmitted and list(code.transmitted),
                 "priors": None if code.priors is None else code.priors.tolist(),
             },
         }
@@ -187,6 +188,7 @@ def _design_from(folder: Path, stored: dict[str, Any]) -> Design:
         priors=about["priors"],
         punctured=about["punctured"],
         filler=about["filler"],
+        transmitted=about["transmitted"],
     )
     spec = spec_from_dict(stored["spec"])
     if not (isinstance(spec, MinSumSpec) and spec.is_fixed_point and stored["cores"]):

@@ -1,29 +1,104 @@
 """`tannerforge info`."""
 
 import argparse
+from collections import Counter
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 from golden import options
+from golden.decoders.spec import SyndromeSpec
 from golden.support.command import Outcome, printable, table
+from hdl.flow.estimate import rough_luts
 
-SUMMARY = "Describe a code."
-EXAMPLE = "tannerforge info 255_32"
+if TYPE_CHECKING:
+    from golden.codes.code import Code
+
+SUMMARY = "Describe a code: size, rank, rate, degrees, shortest cycles and a rough area."
+EXAMPLE = "tannerforge info 255_32 --plot matrix.png"
+
+LISTED = 8
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_code_arguments(parser, positional=True)
+    parser.add_argument(
+        "--plot", type=Path, metavar="FILE", help="draw the matrix as .png, .svg or .pdf"
+    )
 
 
 def run(arguments: argparse.Namespace) -> Outcome:
     code = options.code_from(arguments)
-    sectors = {
-        sector: {"m": matrix.shape[0], "ones": matrix.nnz, "rank": code.elimination(sector).rank}
-        for sector, matrix in code.matrices.items()
+    shown = [arguments.sector] if arguments.sector else list(code.sectors)
+    if arguments.plot:
+        from tannerforge.reports.figures import save_figure
+        from tannerforge.reports.matrix_plot import matrix_figure
+
+        save_figure(matrix_figure(code, shown), arguments.plot)
+    sectors = {sector: _describe(code, sector) for sector in code.sectors}
+    data = {
+        "name": code.name,
+        "n": code.n,
+        "k": code.k,
+        "punctured": len(code.punctured),
+        "filler": len(code.filler),
+        "sent": len(code.sent_columns),
+        "rate": code.rate,
     }
-    data = {"name": code.name, "n": code.n, "k": code.k}
-    data |= sectors if code.is_css else sectors["h"]
-    if code.is_css and arguments.sector:
-        data |= sectors[arguments.sector]
-    rows = [["matrix", "rows", "ones", "rank"], *([s, *v.values()] for s, v in sectors.items())]
-    return Outcome(
-        data=data, text=f"{printable(code.name)}: n = {code.n}, k = {code.k}\n{table(rows)}"
-    )
+    if code.is_css:
+        data |= sectors
+    if len(shown) == 1:
+        data |= sectors[shown[0]]
+
+    heading = f"{printable(code.name)}: n = {code.n:,}, k = {code.k:,}, rate {code.rate:.4g}"
+    if len(code.sent_columns) != code.n or code.punctured or code.filler:
+        heading += (
+            f" ({code.message_bits:,} message bits in {len(code.sent_columns):,} sent; "
+            f"{len(code.punctured):,} columns punctured, {len(code.filler):,} filler)"
+        )
+    blocks = [table(_rows(sector, sectors[sector], code.n)) for sector in shown]
+    return Outcome(data=data, text="\n\n".join([heading, *blocks]))
+
+
+def _describe(code: "Code", sector: str) -> dict[str, Any]:
+    from golden.codes.cycles import shortest_cycles
+
+    matrix = code.matrix(sector)
+    rank = code.elimination(sector).rank
+    cycles = shortest_cycles(matrix)
+    return {
+        "m": matrix.shape[0],
+        "ones": matrix.nnz,
+        "rank": rank,
+        "row_degrees": dict(sorted(Counter(matrix.getnnz(axis=1).tolist()).items())),
+        "column_degrees": dict(sorted(Counter(matrix.getnnz(axis=0).tolist()).items())),
+        "girth": cycles.girth,
+        "shortest_cycles": cycles.shortest,
+        "columns_searched": cycles.searched,
+        "estimated_luts": rough_luts(matrix.nnz, SyndromeSpec()),
+    }
+
+
+def _rows(sector: str, facts: dict[str, Any], n: int) -> list[list[str]]:
+    girth = str(facts["girth"] or "no cycles")
+    if facts["columns_searched"] < n:
+        found = f"at most {girth}" if facts["girth"] else "no cycle found"
+        girth = f"{found}, from a sample of {facts['columns_searched']:,} columns"
+    return [
+        [sector, f"{facts['m']:,} rows, {facts['ones']:,} ones, rank {facts['rank']:,}"],
+        ["row degrees", _distribution(facts["row_degrees"], "rows")],
+        ["column degrees", _distribution(facts["column_degrees"], "columns")],
+        ["girth", girth],
+        ["shortest cycles", _distribution(facts["shortest_cycles"], "columns")],
+        [
+            "6-bit core",
+            f"about {facts['estimated_luts']:,} LUTs (an estimate; `synth` measures it)",
+        ],
+    ]
+
+
+def _distribution(counts: Mapping[int, int], unit: str) -> str:
+    parts = [f"{value} ({count:,} {unit})" for value, count in counts.items()]
+    if len(parts) > LISTED:
+        parts[LISTED - 1 : -1] = ["..."]
+    return ", ".join(parts) or "none"

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from scipy import sparse
 
+from golden.codes.code import Code
 from golden.codes.load import load_code
 from golden.support.errors import InputError
 
@@ -53,3 +54,21 @@ def test_a_sector_is_needed_exactly_for_a_pair():
         load_code("144_12").matrix()
     with pytest.raises(InputError, match="leave the sector out"):
         load_code("hamming_7_4").matrix("hx")
+
+
+@pytest.mark.parametrize("filler", [(), (0,), (1, 3), (6,), (2, 4, 5, 6)])
+def test_filler_columns_are_zero_and_count_out_of_the_rate(filler):
+    code = Code.classical(STEANE, filler=filler)
+    words = np.arange(128)[:, None] >> np.arange(7) & 1
+    valid = words[~(words @ STEANE.T % 2).any(axis=1) & ~words[:, list(filler)].any(axis=1)]
+    assert 2**code.message_bits == len(valid)
+    assert code.rate == code.message_bits / (7 - len(filler))
+    encoded = code.encode(valid[:, code.message_columns])
+    assert np.array_equal(encoded, valid)
+
+
+def test_transmitted_columns_may_repeat_but_must_match_the_puncturing():
+    code = Code.classical(STEANE, punctured=[0], transmitted=[6, 5, 4, 3, 2, 1, 6, 5])
+    assert code.rate == 4 / 8
+    with pytest.raises(InputError, match="neither punctured"):
+        Code.classical(STEANE, punctured=[0], transmitted=range(7))

@@ -27,3 +27,10 @@ def test_synth_reports_the_folders_own_verilog(cli, tmp_path):
     (tmp_path / built.json["cores"][0]["file"]).write_text("module broken(")
     broken = cli("synth", tmp_path)
     assert broken.status == 1 and "syntax error" in broken.err
+
+
+def test_the_rough_area_is_within_a_third_of_synthesis(cli, tmp_path):
+    cli("build", "--code", "gallager_3_6_48", "--decoder", "sbms", "--out", tmp_path)
+    measured = cli("synth", tmp_path, "--json").json["cores"][0]["luts"]
+    rough = cli("info", "gallager_3_6_48", "--json").json["estimated_luts"]
+    assert rough == pytest.approx(measured, rel=1 / 3)

@@ -98,3 +98,12 @@ def test_the_wheel_holds_every_file_of_the_packages(tmp_path):
         path for package in packages for path in package.rglob("*.*") if path.suffix != ".pyc"
     ]
     assert {str(path.relative_to(ROOT)) for path in sources} <= packed
+
+
+def test_info_draws_the_matrix_and_keeps_its_name_as_text(cli, tmp_path):
+    path = tmp_path / "$\\bad{$ <b>.npy"
+    np.save(path, tannerforge.load_code("gallager_3_6_48").h.toarray())
+    facts = cli("info", path, "--plot", tmp_path / "h.svg", "--json").json
+    assert (facts["row_degrees"], facts["column_degrees"]) == ({"6": 24}, {"3": 48})
+    assert "<b>" not in (tmp_path / "h.svg").read_text()
+    assert cli("info", path, "--plot", tmp_path / "h.doc").refused(".png")

@@ -1,0 +1,44 @@
+"""Matplotlib figures without a display, saved atomically, with users' text kept as text."""
+
+import io
+import warnings
+from pathlib import Path
+
+import matplotlib
+from matplotlib.figure import Figure
+
+from golden.support.command import printable
+from golden.support.errors import InputError
+from golden.support.files import write_atomically
+
+PICTURE_FORMATS = ("png", "svg", "pdf")
+
+
+def new_figure(width: float, height: float) -> Figure:
+    return Figure(figsize=(width, height), dpi=150, layout="constrained")
+
+
+def literal(text: str) -> str:
+    """Text that Matplotlib will not read as mathematics."""
+    return printable(text).replace("$", r"\$")
+
+
+def picture_format(path: Path) -> str:
+    chosen = path.suffix.lower().removeprefix(".")
+    if chosen not in PICTURE_FORMATS:
+        raise InputError(f"{path} is not a picture's name; end it in .png, .svg or .pdf")
+    return chosen
+
+
+def picture(figure: Figure, chosen: str) -> bytes:
+    """The figure's file. The same figure always gives the same bytes."""
+    buffer = io.BytesIO()
+    undated = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}.get(chosen)
+    with matplotlib.rc_context({"svg.hashsalt": "tannerforge"}), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        figure.savefig(buffer, format=chosen, metadata=undated)
+    return buffer.getvalue()
+
+
+def save_figure(figure: Figure, path: Path) -> None:
+    write_atomically(path, picture(figure, picture_format(path)))

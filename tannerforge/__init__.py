@@ -10,6 +10,15 @@ from tannerforge._shadowing import require_own_packages as _require_own_packages
 
 _EXPORTS = {
     "golden.codes.code": ["Code"],
+    "golden.codes.constructions": [
+        "bivariate_bicycle",
+        "circulant",
+        "hypergraph_product",
+        "lifted_product",
+        "quasi_cyclic",
+        "two_block",
+    ],
+    "golden.codes.ensembles": ["gallager", "peg"],
     "golden.codes.load": ["load_code"],
     "golden.decoders.base": ["Decoded", "Decoder"],
     "golden.decoders.factory": ["make_decoder"],

@@ -57,15 +57,32 @@ def add_code_arguments(parser: argparse.ArgumentParser, *, positional: bool = Fa
         "--priors", type=Path, metavar="FILE", help="each column's probability of error"
     )
     add_sector_argument(parser)
+    group = parser.add_argument_group("matrix files (the content decides, unless these do)")
+    group.add_argument(
+        "--format",
+        metavar="NAME",
+        help="alist, qc, base, masks, mtx, npz, npy, mat, dense, pchk, neal, peg, rows or pairs",
+    )
+    group.add_argument(
+        "--transpose",
+        action=argparse.BooleanOptionalAction,
+        help="whether the file has rows and columns the other way round than its format says",
+    )
+    group.add_argument(
+        "--lift", type=positive_integer, metavar="Z", help="a base matrix's lifting size"
+    )
+    group.add_argument("--variable", metavar="NAME", help="the matrix in a .mat or .npz file")
+    group.add_argument("--hz-variable", metavar="NAME", help="hz's, in --hz or else in CODE")
+    group.add_argument(
+        "--index-base", type=int, choices=[0, 1], help="the number of the first row and column"
+    )
 
 
 def code_from(arguments: argparse.Namespace) -> "Code":
     from golden.codes.load import load_code
-    from golden.formats.frames import read_priors
 
-    code = load_code(arguments.code, hz=arguments.hz)
-    if arguments.priors:
-        code = load_code(code, priors=read_priors(arguments.priors, code.n))
+    flags = ("hz", "priors", "format", "transpose", "lift", "variable", "hz_variable", "index_base")
+    code = load_code(arguments.code, **{flag: getattr(arguments, flag) for flag in flags})
     if arguments.sector:
         code.sector(arguments.sector)
     return code

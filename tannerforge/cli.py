@@ -10,6 +10,7 @@ from tannerforge._shadowing import prefer_own_packages
 COMMANDS = {
     "codes": "tannerforge.commands.codes",
     "info": "tannerforge.commands.info",
+    "convert": "tannerforge.commands.convert",
     "build": "hdl.build",
     "decode": "tannerforge.commands.decode",
     "verify": "tannerforge.commands.verify",

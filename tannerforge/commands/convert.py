@@ -1,0 +1,64 @@
+"""`tannerforge convert`."""
+
+import argparse
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from golden import options
+from golden.support.command import Outcome, printable
+from golden.support.errors import InputError, warn
+
+if TYPE_CHECKING:
+    from golden.codes.code import Code
+
+SUMMARY = "Write a code's matrix in another format."
+EXAMPLE = "tannerforge convert 255_32 hx.mtx --sector hx"
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    options.add_code_arguments(parser, positional=True)
+    parser.add_argument(
+        "out",
+        type=Path,
+        metavar="OUT",
+        help="ends in .alist, .mtx, .npz or .csv, and perhaps .gz; "
+        "without --sector, a CSS pair goes to NAME_hx and NAME_hz",
+    )
+
+
+def run(arguments: argparse.Namespace) -> Outcome:
+    from golden.formats.registry import write_matrix, written_suffix
+
+    out: Path = arguments.out
+    suffix = written_suffix(out)
+    code = options.code_from(arguments)
+    if code.is_css and not arguments.sector:
+        stem = out.name[: -len(suffix)]
+        paths = {sector: out.with_name(f"{stem}_{sector}{suffix}") for sector in code.sectors}
+    else:
+        paths = {code.sector(arguments.sector): out}
+    inputs = [Path(name) for name in (arguments.code, arguments.hz, arguments.priors) if name]
+    for path in paths.values():
+        if path.is_file() and any(each.is_file() and each.samefile(path) for each in inputs):
+            raise InputError(f"{path} is an input and would be overwritten; name another file")
+    lines = []
+    for sector, path in paths.items():
+        matrix = code.matrix(sector)
+        write_matrix(path, matrix)
+        m, n = matrix.shape
+        lines.append(printable(f"wrote {path}: {sector}, {m:,} x {n:,}, {matrix.nnz:,} ones"))
+        if m > n and suffix.startswith(".alist"):
+            warn(f"{path} has more rows than columns; read it back with --no-transpose")
+    if lost := _beyond_the_matrix(code):
+        warn(f"{suffix} holds only the matrix, so it does not keep the code's {' or '.join(lost)}")
+    files = {sector: str(path) for sector, path in paths.items()}
+    return Outcome(data={"name": code.name, "files": files, "lost": lost}, text="\n".join(lines))
+
+
+def _beyond_the_matrix(code: "Code") -> list[str]:
+    parts = {
+        "punctured columns": bool(code.punctured),
+        "filler columns": bool(code.filler),
+        "priors": code.priors is not None,
+    }
+    return [name for name, present in parts.items() if present]

@@ -10,12 +10,12 @@ from golden.decoders.base import Decoded, ProblemDecoder
 from golden.decoders.factory import golden_decoder
 from golden.support.arrays import Array
 from golden.support.errors import CheckError
+from golden.support.parallel import usable_processors
 from golden.support.progress import progress_bar
 from hdl.design.folder import Design
 from hdl.design.manifest import Core
 from hdl.design.ports import pack_inputs, unpack_outputs
 from hdl.flow.process import first_error, run_program
-from sim import tools
 from sim.compare import Answers, Findings, Mismatch, compare_answer
 from sim.simulators import verilator
 from sim.simulators.source import Source
@@ -53,7 +53,7 @@ class RtlDecoder(ProblemDecoder):
             [("tdata", np.uint8, (core.out_bits // 8,)), ("tuser", "<u8"), ("cycles", "<i4")]
         )
 
-    def decode_port_values(self, values: Array) -> Decoded:
+    def decode_port_values(self, values: Array, *, posteriors: bool = False) -> Decoded:
         size = chunk_frames(self.core)
         chunks = [np.zeros(0, self._record)]
         with progress_bar("decoding", len(values), "frames") as bar:
@@ -88,7 +88,7 @@ class RtlDecoder(ProblemDecoder):
 
     def _simulate(self, values: Array) -> Array:
         core = self.core
-        threads = max(1, min(tools.usable_processors(), len(values) // FRAMES_PER_THREAD))
+        threads = max(1, min(usable_processors(), len(values) // FRAMES_PER_THREAD))
         numbers = core.in_bits // 8, core.out_bits // 8, core.worst_cycles + SPARE_CYCLES, threads
         with tempfile.TemporaryDirectory(prefix="tannerforge-") as name:
             folder = Path(name)

@@ -109,9 +109,3 @@ def missing_tools(simulator: str) -> list[Tool]:
     """What must still be installed before `simulator` can run."""
     needed = [icarus()] if simulator == "icarus" else [verilator(), make(), compiler()]
     return [tool for tool in needed if tool.path is None]
-
-
-def usable_processors() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1

@@ -180,7 +180,7 @@ def matrix_digest(matrix: sparse.csr_matrix) -> str:
 def binary_matrix(source: Any, name: str = "the matrix") -> sparse.csr_matrix:
     """A copy of an array or sparse matrix in canonical form. Anything but 0 and 1 is refused."""
     try:
-        array = source if sparse.issparse(source) else np.asarray(source)
+        array: Any = source if sparse.issparse(source) else np.asarray(source)
     except ValueError:
         raise InputError(f"{name} has rows of unequal length; give a rectangular matrix") from None
     if array.ndim != 2 or 0 in array.shape or array.dtype.kind not in "biuf":

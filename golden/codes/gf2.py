@@ -39,8 +39,11 @@ class Elimination:
     are the first n − m. `zero_columns` are held at zero, as if each had a check of its own.
     """
 
-    def __init__(self, matrix: sparse.spmatrix, zero_columns: Sequence[int] = ()) -> None:
-        spare_columns = matrix.shape[1] - matrix.shape[0]
+    def __init__(
+        self, matrix: sparse.spmatrix, zero_columns: Sequence[int] = (), *, first: int = 0
+    ) -> None:
+        """As many as possible of the `first` columns become information columns."""
+        spare_columns = max(first, matrix.shape[1] - matrix.shape[0])
         if zero_columns:
             pins = sparse.identity(matrix.shape[1], np.uint8, "csr")[list(zero_columns)]
             matrix = sparse.vstack([matrix, pins])
@@ -108,6 +111,24 @@ class Elimination:
                 for column in self._rows[row]:
                     users[column] ^= affected
         return _transpose([users[column] for column in self._open_columns], len(leftover))
+
+
+class Solver:
+    """Solves matrix · x = s, as the words (s, x) of the null space of [I | matrix]."""
+
+    def __init__(self, matrix: sparse.csr_matrix) -> None:
+        self._m = matrix.shape[0]
+        joined = sparse.hstack([sparse.identity(self._m, np.uint8), matrix])
+        self._words = Elimination(joined, first=self._m)
+
+    def solve(self, syndromes: Array) -> tuple[Bits, Array]:
+        """One x for each syndrome, (frames, n), and whether it is a solution. Not all have one."""
+        columns = self._words.information_columns
+        given = columns[columns < self._m]
+        messages = np.zeros((len(syndromes), len(columns)), np.uint8)
+        messages[:, : len(given)] = syndromes[:, given]
+        words = self._words.encode(messages)
+        return words[:, self._m :].copy(), (words[:, : self._m] == syndromes).all(axis=1)
 
 
 def rank(matrix: sparse.spmatrix) -> int:

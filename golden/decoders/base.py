@@ -23,7 +23,7 @@ class Decoded:
     iterations: Array
     """(frames,): 0 when the priors alone satisfy every check."""
     posteriors: Array | None = None
-    """(frames, n) in message units, positive for 0. Hardware does not give them."""
+    """(frames, n) in message units, positive for 0. Hardware and `ml` do not give them."""
 
 
 class Decoder(ABC):
@@ -34,12 +34,12 @@ class Decoder(ABC):
     """Where this decoder's figures come from."""
 
     @abstractmethod
-    def decode_detailed(self, frames: Any) -> Decoded:
-        """Estimates, convergence flags, iteration counts and posteriors for (frames, width)."""
+    def decode_detailed(self, frames: Any, *, posteriors: bool = True) -> Decoded:
+        """The answers to (frames, width). Doing without the posteriors is faster."""
 
     def decode_batch(self, frames: Any) -> Bits:
         """The estimates, (frames, n)."""
-        return self.decode_detailed(frames).bits
+        return self.decode_detailed(frames, posteriors=False).bits
 
     def decode(self, frame: Any) -> Bits:
         """The estimate, (n,), for one frame."""
@@ -58,8 +58,14 @@ class ProblemDecoder(Decoder):
         self.spec = problem.spec
 
     @abstractmethod
-    def decode_port_values(self, values: Array) -> Decoded:
-        """Decode what `Problem.port_values` returns."""
+    def decode_port_values(self, values: Array, *, posteriors: bool = False) -> Decoded:
+        """Decode what `port_values` returns."""
 
-    def decode_detailed(self, frames: Any, *, quantized: bool = False) -> Decoded:
-        return self.decode_port_values(self.problem.port_values(frames, quantized=quantized))
+    def port_values(self, frames: Any, *, quantized: bool = False) -> Array:
+        return self.problem.port_values(frames, quantized=quantized)
+
+    def decode_detailed(
+        self, frames: Any, *, posteriors: bool = True, quantized: bool = False
+    ) -> Decoded:
+        values = self.port_values(frames, quantized=quantized)
+        return self.decode_port_values(values, posteriors=posteriors)

@@ -5,15 +5,30 @@ from typing import Any
 from golden.codes.code import Code
 from golden.codes.load import load_code
 from golden.decoders.base import Decoder, ProblemDecoder
-from golden.decoders.problem import Problem
-from golden.decoders.reference import ReferenceDecoder
+from golden.decoders.maximum_likelihood import MaximumLikelihood
+from golden.decoders.problem import Problem, require_use_for_priors
 from golden.decoders.registry import default_decoder, make_spec
-from golden.decoders.spec import MinSumSpec, Spec
+from golden.decoders.spec import MinSumSpec, Spec, SumProductSpec
 from golden.support.errors import InputError
 
 
 def golden_decoder(problem: Problem) -> ProblemDecoder:
-    return ReferenceDecoder(problem)
+    from golden.decoders.fast.min_sum import FastMinSum
+
+    return FastMinSum(problem)
+
+
+def decoder_for(code: Code, spec: Spec, sector: str | None = None) -> Decoder:
+    """The software decoder of one matrix of a code."""
+    spec = spec.for_frames(syndromes=code.is_css or code.priors is not None)
+    require_use_for_priors(spec, code.priors)
+    if isinstance(spec, MinSumSpec):
+        return golden_decoder(Problem.of(code, spec, sector))
+    if isinstance(spec, SumProductSpec):
+        from golden.decoders.fast.sum_product import SumProduct
+
+        return SumProduct(code.matrix(sector), spec, code.priors)
+    return MaximumLikelihood(code.matrix(sector), spec, code.priors)
 
 
 def make_decoder(
@@ -30,8 +45,7 @@ def make_decoder(
     `priors` are the columns' error probabilities, and `sector` picks one matrix of a CSS pair.
     """
     loaded, spec = resolve(code, decoder, priors, settings)
-    assert isinstance(spec, MinSumSpec)
-    return golden_decoder(Problem.of(loaded, spec, sector))
+    return decoder_for(loaded, spec, sector)
 
 
 def resolve(

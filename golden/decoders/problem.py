@@ -9,7 +9,7 @@ from scipy import sparse
 
 from golden.codes.code import Code
 from golden.decoders.graph import TannerGraph
-from golden.decoders.spec import FLOAT_LIMIT, ChannelSpec, MinSumSpec, SyndromeSpec
+from golden.decoders.spec import FLOAT_LIMIT, ChannelSpec, MinSumSpec, Spec, SyndromeSpec
 from golden.support.arrays import Array
 from golden.support.errors import InputError
 
@@ -27,11 +27,7 @@ class Problem:
         return cls(code.matrix(sector), spec, code.priors)
 
     def __post_init__(self) -> None:
-        if self.probabilities is not None and not self.spec.takes_syndromes:
-            raise InputError(
-                f"{self.spec.decoder} takes each column's LLR with the frame, so it has no use "
-                "for priors; add them to the LLRs, or use sbms"
-            )
+        require_use_for_priors(self.spec, self.probabilities)
 
     @property
     def m(self) -> int:
@@ -80,6 +76,14 @@ class Problem:
         return llrs.astype(message_type(self.spec))
 
 
+def require_use_for_priors(spec: Spec, probabilities: Array | None) -> None:
+    if probabilities is not None and not spec.takes_syndromes:
+        raise InputError(
+            f"{spec.decoder} takes each column's LLR with the frame, so it has no use for priors; "
+            "add them to the LLRs, or use sbms"
+        )
+
+
 def message_type(spec: MinSumSpec) -> type:
     if not spec.is_fixed_point:
         return np.float64
@@ -99,7 +103,7 @@ def log_likelihood_ratios(probabilities: Array) -> Array:
 
 
 def syndrome_frames(frames: Any, checks: int) -> Array:
-    values = _frames(frames, checks, "syndrome", "check")
+    values = numeric_frames(frames, checks, "syndrome", "check")
     # The maximum alone clears the usual types, at a fraction of the cost.
     if values.dtype.kind not in "bu" or values.max(initial=0) > 1:
         _require(values, (values == 0) | (values == 1), "a syndrome holds only zeros and ones")
@@ -107,12 +111,14 @@ def syndrome_frames(frames: Any, checks: int) -> Array:
 
 
 def llr_frames(frames: Any, columns: int) -> Array:
-    values = _frames(frames, columns, "frame of LLRs", "column").astype(np.float64, copy=False)
+    values = numeric_frames(frames, columns, "frame of LLRs", "column").astype(
+        np.float64, copy=False
+    )
     _require(values, ~np.isnan(values), "use 0 for an LLR that is unknown")
     return values
 
 
-def _frames(frames: Any, width: int, frame_name: str, node_name: str) -> Array:
+def numeric_frames(frames: Any, width: int, frame_name: str, node_name: str) -> Array:
     remedy = f"give each {frame_name} {width} numbers, one for each {node_name}"
     try:
         values = np.asarray(frames)

@@ -89,20 +89,20 @@ def batches(problem: Problem, frames: int) -> Iterator[slice]:
 
 
 class ReferenceDecoder(ProblemDecoder):
-    def decode_port_values(self, values: Array) -> Decoded:
+    def decode_port_values(self, values: Array, *, posteriors: bool = True) -> Decoded:
         number = np.int32 if self.problem.spec.is_fixed_point else np.float64
-        posteriors = np.zeros((len(values), self.problem.n), number)
+        sums = np.zeros((len(values), self.problem.n), number)
         converged = np.zeros(len(values), bool)
         iterations = np.zeros(len(values), np.int32)
         for batch in batches(self.problem, len(values)):
             for step in trace(self.problem, values[batch]):
                 frames = batch.start + step.frames
-                posteriors[frames] = step.posteriors
+                sums[frames] = step.posteriors
                 converged[frames] = step.converged
                 iterations[frames] = step.iteration
         return Decoded(
-            bits=(posteriors < 0).astype(np.uint8),
+            bits=(sums < 0).astype(np.uint8),
             converged=converged,
             iterations=iterations,
-            posteriors=posteriors,
+            posteriors=sums if posteriors else None,
         )

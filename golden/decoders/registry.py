@@ -3,10 +3,21 @@
 from collections.abc import Mapping
 from typing import Any
 
-from golden.decoders.spec import ChannelSpec, Spec, SyndromeSpec
+from golden.decoders.spec import (
+    ChannelSpec,
+    MaximumLikelihoodSpec,
+    Spec,
+    SumProductSpec,
+    SyndromeSpec,
+)
 from golden.support.errors import InputError, suggest
 
-SPECS: dict[str, type[Spec]] = {"sbms": SyndromeSpec, "minsum": ChannelSpec}
+SPECS: dict[str, type[Spec]] = {
+    "sbms": SyndromeSpec,
+    "minsum": ChannelSpec,
+    "bp": SumProductSpec,
+    "ml": MaximumLikelihoodSpec,
+}
 
 
 def default_decoder(*, quantum: bool) -> str:

@@ -1,6 +1,6 @@
 """The Spec: a decoder's algorithm and arithmetic, from which model and hardware are both built."""
 
-from dataclasses import Field, dataclass, fields
+from dataclasses import Field, dataclass, fields, replace
 from typing import Any
 
 from golden.decoders.settings import SWITCH, choice, integer, real, setting
@@ -38,6 +38,10 @@ class Spec:
     def takes_syndromes(self) -> bool:
         """Whether a frame is a syndrome. Otherwise it is one LLR for each column."""
         return False
+
+    def for_frames(self, *, syndromes: bool) -> "Spec":
+        """This spec, told what its frames are, if it can take either kind and has not been told."""
+        return self
 
     def as_dict(self) -> dict[str, Any]:
         return {"decoder": self.decoder} | {f.name: getattr(self, f.name) for f in self.settings()}
@@ -89,13 +93,22 @@ class MinSumSpec(Spec):
         """α · magnitude, rounded. It takes numbers, arrays and Amaranth values alike."""
         if not self.is_fixed_point:
             return self.alpha * magnitude
-        numerator, denominator = self.alpha.as_integer_ratio()
-        shift = denominator.bit_length() - 1
+        numerator, shift = self.alpha_fraction
         powers = [power for power in range(numerator.bit_length()) if numerator >> power & 1]
         if self.rounding == "terms":
             return sum(magnitude >> (shift - power) for power in powers)
-        bias = (denominator - 1) // 2 if self.rounding == "nearest" else 0
-        return sum((magnitude << power for power in powers), bias) >> shift
+        return sum((magnitude << power for power in powers), self.rounding_bias) >> shift
+
+    @property
+    def alpha_fraction(self) -> tuple[int, int]:
+        """α as (numerator, shift), meaning numerator / 2^shift."""
+        numerator, denominator = self.alpha.as_integer_ratio()
+        return numerator, denominator.bit_length() - 1
+
+    @property
+    def rounding_bias(self) -> int:
+        """What is added to numerator · magnitude before the shift."""
+        return ((1 << self.alpha_fraction[1]) - 1) // 2 if self.rounding == "nearest" else 0
 
     def _check_fixed_point(self) -> None:
         steps = self.alpha * ALPHA_STEPS
@@ -151,6 +164,41 @@ class ChannelSpec(MinSumSpec):
     def __post_init__(self) -> None:
         super().__post_init__()
         self._default("llr_scale", self._for_width({3: 0.75, 4: 1, 5: 2, 6: 3, 7: 4}))
+
+
+@dataclass(frozen=True, kw_only=True)
+class EitherInputSpec(Spec):
+    """A decoder of syndromes or of LLRs."""
+
+    input: str = setting(
+        choice("auto", "syndrome", "llr"),
+        "auto",
+        "what a frame is; auto means a syndrome for a CSS pair or a code with priors",
+    )
+
+    @property
+    def takes_syndromes(self) -> bool:
+        return self.input == "syndrome"
+
+    def for_frames(self, *, syndromes: bool) -> Spec:
+        if self.input != "auto":
+            return self
+        return replace(self, input="syndrome" if syndromes else "llr")
+
+
+@dataclass(frozen=True, kw_only=True)
+class SumProductSpec(EitherInputSpec):
+    """`bp`: flooding sum-product in floating point."""
+
+    decoder: str = "bp"
+    iterations: int = setting(integer(1, 65535), 20, "iteration limit")
+
+
+@dataclass(frozen=True, kw_only=True)
+class MaximumLikelihoodSpec(EitherInputSpec):
+    """`ml`: the likeliest codeword or error, exactly."""
+
+    decoder: str = "ml"
 
 
 def _spell(value: Any) -> str:

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from golden.support.cache import cached_folder
 from golden.support.errors import CheckError, MissingToolError
+from golden.support.parallel import usable_processors
 from golden.support.progress import announce
 from hdl.flow.process import first_error, run_program
 from sim import tools
@@ -167,7 +168,7 @@ def _runtime() -> Path:
 def _make(work: Path, target: str, settings: dict[str, str], timeout: float | None) -> str | None:
     """Why the build failed, if it did."""
     compiler = shlex.join(tools.compiler_command()).replace("$", "$$")
-    jobs = min(tools.usable_processors(), MOST_COMPILERS)
+    jobs = min(usable_processors(), MOST_COMPILERS)
     variables = [f"{name}={value}" for name, value in {**settings, "CXX": compiler}.items()]
     log = work / "make.log"
     status = run_program(

@@ -1,0 +1,1 @@
+"""Noise models. A channel draws seeded frames and judges a decoder's answers."""

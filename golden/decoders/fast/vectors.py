@@ -1,0 +1,210 @@
+"""Vectors of 64 bytes for Numba, which LLVM maps to whatever instructions the host has.
+
+Numba's own integers widen to 64 bits at every step, and its auto-vectorizer gives up on indexed
+rows. Inside compiled code a vector takes + - * / ^ & < and ==, lane by lane.
+The functions here exist only in compiled code, and check no bounds.
+"""
+
+import operator
+from collections.abc import Callable
+from typing import Any
+
+from llvmlite import ir
+from numba import extending, types
+from numba.extending import lower_builtin, models, register_model, type_callable
+
+VECTOR_BYTES = 64
+_WORD = ir.IntType(64)
+# Untyped, because a caller leaves out an intrinsic's first argument.
+intrinsic: Callable[[Any], Any] = extending.intrinsic
+
+
+class Vector(types.Type):
+    """Lanes of `dtype`, or of truth values."""
+
+    def __init__(self, dtype: Any, lanes: int | None = None) -> None:
+        self.dtype = dtype
+        self.lanes = lanes or VECTOR_BYTES * 8 // dtype.bitwidth
+        self.is_float = isinstance(dtype, types.Float)
+        super().__init__(f"Vector({dtype}, {self.lanes})")
+
+    @property
+    def mask(self) -> "Vector":
+        return Vector(types.boolean, self.lanes)
+
+    @property
+    def integers(self) -> Any:
+        """The LLVM type of the same bits, as integers."""
+        return ir.VectorType(ir.IntType(VECTOR_BYTES * 8 // self.lanes), self.lanes)
+
+
+@register_model(Vector)
+class _VectorModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, vector: Vector) -> None:
+        truth = vector.dtype == types.boolean
+        lane = ir.IntType(1) if truth else manager.lookup(vector.dtype).get_value_type()
+        super().__init__(manager, vector, ir.VectorType(lane, vector.lanes))
+
+
+def _binary(operation: Any, emit: Callable[..., Any], *, compares: bool = False) -> None:
+    def result(left: Any, right: Any) -> Vector | None:
+        if isinstance(left, Vector) and left == right:
+            return left.mask if compares else left
+        return None
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return emit(builder, signature.args[0], *values)
+
+    type_callable(operation)(lambda context: result)
+    lower_builtin(operation, Vector, Vector)(lower)
+
+
+def _compare(builder: Any, vector: Vector, relation: str, left: Any, right: Any) -> Any:
+    return (builder.fcmp_ordered if vector.is_float else builder.icmp_signed)(relation, left, right)
+
+
+def _xor(builder: Any, vector: Vector, left: Any, right: Any) -> Any:
+    bits = [builder.bitcast(value, vector.integers) for value in (left, right)]
+    return builder.bitcast(builder.xor(*bits), left.type)
+
+
+_binary(operator.add, lambda b, v, x, y: b.fadd(x, y) if v.is_float else b.add(x, y))
+_binary(operator.sub, lambda b, v, x, y: b.fsub(x, y) if v.is_float else b.sub(x, y))
+_binary(operator.mul, lambda b, v, x, y: b.fmul(x, y) if v.is_float else b.mul(x, y))
+_binary(operator.truediv, lambda b, v, x, y: b.fdiv(x, y))
+_binary(operator.xor, _xor)
+_binary(operator.and_, lambda b, v, x, y: b.and_(x, y))
+_binary(operator.lt, lambda b, v, x, y: _compare(b, v, "<", x, y), compares=True)
+_binary(operator.eq, lambda b, v, x, y: _compare(b, v, "==", x, y), compares=True)
+
+
+def minimum(left: Any, right: Any) -> Any:
+    """The smaller of each pair of lanes."""
+
+
+def maximum(left: Any, right: Any) -> Any:
+    """The larger of each pair of lanes."""
+
+
+_binary(minimum, lambda b, v, x, y: b.select(_compare(b, v, "<", x, y), x, y))
+_binary(maximum, lambda b, v, x, y: b.select(_compare(b, v, ">", x, y), x, y))
+
+
+def _address(context: Any, builder: Any, signature: Any, values: Any, step: int) -> Any:
+    """The vector that lies `step` × index bytes into a contiguous array."""
+    array, index = signature.args[:2]
+    data = context.make_array(array)(context, builder, values[0]).data
+    offset = builder.mul(context.cast(builder, values[1], index, types.int64), _WORD(step))
+    start = builder.gep(builder.bitcast(data, ir.IntType(8).as_pointer()), [offset], inbounds=True)
+    return builder.bitcast(start, context.get_value_type(Vector(array.dtype)).as_pointer())
+
+
+def _memory_access(step: int) -> tuple[Any, Any]:
+    def loader(typing: Any, array: Any, index: Any) -> Any:
+        def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+            return builder.load(_address(context, builder, signature, values, step), align=1)
+
+        return Vector(array.dtype)(array, index), emit
+
+    def storer(typing: Any, array: Any, index: Any, vector: Any) -> Any:
+        def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
+            builder.store(values[2], _address(context, builder, signature, values, step), align=1)
+
+        return types.void(array, index, Vector(array.dtype)), emit
+
+    return intrinsic(loader), intrinsic(storer)
+
+
+load, store = _memory_access(VECTOR_BYTES)
+"""By row, in an array whose rows are vectors."""
+load_at, store_at = _memory_access(1)
+"""By byte offset, in any contiguous array."""
+
+
+def _broadcast(builder: Any, kind: Any, lane: Any) -> Any:
+    first = builder.insert_element(kind(ir.Undefined), lane, _WORD(0))
+    return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), kind.count)(None))
+
+
+@intrinsic
+def splat(typing: Any, array: Any, number: Any) -> Any:
+    """`number` in every lane of a vector of the array's type."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        lane = context.cast(builder, values[1], number, array.dtype)
+        return _broadcast(builder, context.get_value_type(signature.return_type), lane)
+
+    return Vector(array.dtype)(array, number), emit
+
+
+@intrinsic
+def where(typing: Any, mask: Any, chosen: Any, otherwise: Any) -> Any:
+    return chosen(chosen.mask, chosen, chosen), lambda c, builder, s, values: builder.select(
+        *values
+    )
+
+
+@intrinsic
+def magnitude(typing: Any, vector: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        (value,), zero = values, values[0].type(None)
+        if not vector.is_float:
+            return builder.select(builder.icmp_signed("<", value, zero), builder.neg(value), value)
+        unsigned = _broadcast(builder, vector.integers, _WORD(2**63 - 1))
+        bits = builder.and_(builder.bitcast(value, vector.integers), unsigned)
+        return builder.bitcast(bits, value.type)
+
+    return vector(vector), emit
+
+
+@intrinsic
+def sign_bits(typing: Any, vector: Any) -> Any:
+    """The mask of lanes whose top bit is set. Unlike `< 0`, it has a meaning after `^`."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        bits = builder.bitcast(values[0], vector.integers)
+        return builder.icmp_signed("<", bits, vector.integers(None))
+
+    return vector.mask(vector), emit
+
+
+@intrinsic
+def shift_down(typing: Any, vector: Any, places: Any) -> Any:
+    """Each lane's bits moved down by a constant, with zeros coming in."""
+    if not isinstance(places, types.IntegerLiteral):
+        return None
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        amount = vector.integers([places.literal_value] * vector.lanes)
+        shifted = builder.lshr(builder.bitcast(values[0], vector.integers), amount)
+        return builder.bitcast(shifted, values[0].type)
+
+    return vector(vector, places), emit
+
+
+@intrinsic
+def word_of(typing: Any, mask: Any) -> Any:
+    """A mask as an integer, with lane 0 in bit 0."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.zext(builder.bitcast(values[0], ir.IntType(mask.lanes)), _WORD)
+
+    return types.int64(mask), emit
+
+
+@intrinsic
+def mask_of(typing: Any, array: Any, word: Any) -> Any:
+    """The inverse of `word_of`, for vectors of the array's type."""
+    mask = Vector(array.dtype).mask
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        bits = builder.trunc(values[1], ir.IntType(mask.lanes))
+        return builder.bitcast(bits, context.get_value_type(mask))
+
+    return mask(array, types.int64), emit
+
+
+@intrinsic
+def lowest_bit(typing: Any, word: Any) -> Any:
+    """The position of a non-zero word's lowest one."""
+    return types.int64(types.int64), lambda c, b, s, values: b.cttz(values[0], ir.IntType(1)(1))

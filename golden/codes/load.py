@@ -48,6 +48,8 @@ def load_code(
             files = [str(each) for each in (source, other_source) if _is_path(each)]
             raise InputError(f"{' and '.join(files)}: {error}" if files else str(error)) from None
     if _is_path(priors):
+        if not Path(priors).exists():
+            raise InputError(f"the priors {priors} are neither numbers nor a file; check the path")
         priors = read_priors(Path(priors), code.n)
     return code if priors is None else replace(code, priors=priors)
 

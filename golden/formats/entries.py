@@ -57,7 +57,7 @@ def from_listed(
 def from_array(array: Any, path: Path) -> sparse.csr_matrix:
     """A dense or sparse array that another library read."""
     if array.ndim == 2 and array.dtype.kind in "biuf":
-        ones = array.nnz if sparse.issparse(array) else np.count_nonzero(array)
+        ones = array.nnz if sparse.issparse(array) else int(np.count_nonzero(array))
         require_shape(array.shape[0], array.shape[1], ones, path)
         if getattr(array, "format", None) in ("csr", "csc", "bsr"):
             # SciPy's compiled routines trust the indices.

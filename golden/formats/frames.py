@@ -6,10 +6,11 @@ from pathlib import Path
 
 import numpy as np
 
+from golden.formats.lines import decode
 from golden.formats.numpy_files import parse_npy, parse_npz, recognises_npy, recognises_npz
 from golden.formats.source import MAX_FILE_BYTES, Source
 from golden.formats.table import Table, counts_up
-from golden.formats.text import decode, parse_table
+from golden.formats.text import parse_table
 from golden.support.arrays import Array
 from golden.support.errors import InputError, warn
 from golden.support.files import write_atomically
@@ -64,7 +65,8 @@ def read_priors(path: Path, columns: int) -> Array:
             warn(f"{path}: took the 0 on line {table.lines[0]} for a header, as pandas writes it")
             table = table.rows(1)
         values = table.values
-        table.require((values >= 0) & (values <= 1), "holds {}; " + _PRIOR_RULE)
+        if len(values) == columns:
+            table.require((values >= 0) & (values <= 1), "holds {}; " + _PRIOR_RULE)
     if len(values) != columns:
         raise InputError(
             f"{path} holds {len(values)} priors; give one for each of {columns} columns"

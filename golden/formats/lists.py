@@ -151,6 +151,8 @@ def read_pairs(source: Source, hints: Hints) -> Code:
             len(table), f"has {len(table)} entries, not the stated {stated[2]:g}; is it truncated?"
         )
     table.require((np.arange(grid.size) % width < 2) | np.isin(table.values, (0, 1)), NOT_BINARY)
+    if table.headings and re.match(r"\W*col\w*\W+row", table.headings[-1], re.IGNORECASE):
+        grid = grid[:, [1, 0, 2][:width]]
     base = hints.index_base
     if base is None:
         base = int(grid[:, :2].min() > 0 and "nc" not in settings)

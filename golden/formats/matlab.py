@@ -1,8 +1,10 @@
 """MATLAB workspaces: v4 to v7 through SciPy, and v7.3, which is HDF5, through h5py."""
 
 import io
+import math
 import struct
 import warnings
+import zlib
 from collections.abc import Iterator
 from typing import Any
 
@@ -22,8 +24,12 @@ from golden.formats.variables import choose
 from golden.support.errors import InputError
 
 HEADER = 128
+ARRAY = 14
 COMPRESSED = 15
 HDF5 = b"\x89HDF\r\n\x1a\n"
+_DATA_TYPES = {*range(1, 8), 9, 12, 13, 16, 17, 18}
+_CONTAINER_CLASSES = range(1, 5)
+_PLAIN_CLASSES = range(4, 16)
 _BYTE_ORDERS = {b"\0\1IM": "<", b"\1\0MI": ">"}
 
 
@@ -78,8 +84,32 @@ def _one_variable_files(source: Source) -> Iterator[bytes]:
             raise InputError(f"{source.path} is truncated inside a variable; copy it again")
         if kind == COMPRESSED:
             unpacked = inflated_size(element[8:], source.path, unpacked)
+            element = zlib.decompressobj().decompress(element[8:])
+        _check_tags(memoryview(element), order, may_nest=True)
         yield content[:HEADER] + element
-        start += len(element)
+        start += 8 + size
+
+
+def _check_tags(elements: memoryview, order: str, *, may_nest: bool) -> None:
+    """SciPy crashes on an unknown data type, and allocates whatever size a container claims."""
+    start = 0
+    while start < len(elements):
+        kind, size = struct.unpack_from(order + "II", elements, start)
+        if kind >> 16:
+            # A small element: its size shares the first word, and its data is the second.
+            kind, size = kind & 0xFFFF, 0
+        inside = elements[start + 8 : start + 8 + size]
+        if len(inside) < size or not (kind in _DATA_TYPES or (kind == ARRAY and may_nest)):
+            raise ValueError(f"an element of type {kind} and {size} bytes")
+        if kind == ARRAY and size:
+            array_class = struct.unpack_from(order + "I", inside, 8)[0] & 0xFF
+            if array_class in _CONTAINER_CLASSES:
+                axes = struct.unpack_from(order + "I", inside, 20)[0] // 4
+                shape = struct.unpack_from(f"{order}{min(axes, 32)}I", inside, 24)
+                if math.prod(shape) > size:
+                    raise ValueError(f"a header claims shape {shape} in {size} bytes")
+            _check_tags(inside, order, may_nest=array_class not in _PLAIN_CLASSES)
+        start += 8 + size + -size % 8
 
 
 def _numeric(name: str, value: Any) -> Iterator[tuple[str, Any]]:
@@ -111,7 +141,9 @@ def _hdf5(source: Source, hints: Hints) -> dict[str, Any]:
         if "MATLAB_sparse" in item.attrs:
             rows, starts = int(item.attrs["MATLAB_sparse"]), load(item["jc"]).astype(np.int64)
             shape = require_shape(rows, len(starts) - 1, starts[-1], source.path)
-            data, indices = (load(item[key]) if key in item else [] for key in ("data", "ir"))
+            data, indices = (
+                load(item[key]) if key in item else np.zeros(0) for key in ("data", "ir")
+            )
             arrays[name] = sparse.csc_matrix((data, np.asarray(indices, np.int64), starts), shape)
         elif (
             isinstance(item, h5py.Dataset)

@@ -22,7 +22,7 @@ def read(source: Source, hints: Hints) -> Code:
         raise InputError(f"{path} is {kind}; give the file that make-pchk or make-ldpc wrote")
     words = np.frombuffer(content, "<i4", len(content) // 4)
     if len(words) >= 3:
-        m, n = require_shape(words[1], words[2], np.count_nonzero(words[3:] > 0), path)
+        m, n = require_shape(words[1], words[2], int(np.sum(words[3:] > 0)), path)
     if len(words) < 4 or words[-1] or len(content) % 4:
         raise InputError(f"{path} is truncated: its end mark is missing; copy it again")
     body = words[3:-1].astype(np.int64)

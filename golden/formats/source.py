@@ -10,14 +10,16 @@ from functools import cached_property
 from numbers import Integral
 from pathlib import Path
 
+from golden.formats.lines import decode
 from golden.formats.table import Table
-from golden.formats.text import decode, parse_table
+from golden.formats.text import parse_table
 from golden.support.errors import InputError, TannerforgeError
 
 MEGABYTE = 1 << 20
 MAX_FILE_BYTES = 1024 * MEGABYTE
 MAX_UNPACKED_BYTES = 256 * MEGABYTE
 MAX_TEXT_BYTES = 128 * MEGABYTE
+MAX_LINE_BYTES = 32 * MEGABYTE
 MAX_LINES = 8_000_000
 
 _FOREIGN = {
@@ -85,7 +87,13 @@ class Source:
                 f"{self.path} is past the limit for a text matrix, {MAX_TEXT_BYTES // MEGABYTE} MB "
                 f"and {MAX_LINES:,} lines; save it as a sparse .npz"
             )
-        return decode(self.content, self.path).split("\n")
+        lines = decode(self.content, self.path).split("\n")
+        if max(map(len, lines)) > MAX_LINE_BYTES:
+            raise InputError(
+                f"{self.path} has a line past the limit of {MAX_LINE_BYTES // MEGABYTE} MB; "
+                "write one row to a line"
+            )
+        return lines
 
     @cached_property
     def table(self) -> Table:

@@ -81,7 +81,7 @@ class Table:
 
     def require_integers(self) -> None:
         self.require(
-            self.values == np.rint(self.values),
+            np.isfinite(self.values) & (self.values == np.rint(self.values)),
             "{} is not a whole number, so this is not a binary matrix; give one over GF(2)",
         )
 

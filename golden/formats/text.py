@@ -3,7 +3,6 @@
 Matrices, syndromes, LLRs and priors all come through here.
 """
 
-import codecs
 import csv
 import re
 from array import array
@@ -13,47 +12,15 @@ from pathlib import Path
 
 import numpy as np
 
+from golden.formats.lines import Line, content_lines
 from golden.formats.table import Table, counts_up
-from golden.support.errors import InputError
+from golden.support.errors import InputError, warn
 
-Line = tuple[int, str]
-
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
-_SPELLINGS = {
-    "\r\r\n": "\n",
-    "\r\n": "\n",
-    "\r": "\n",
-    "∞": "inf",
-    **dict.fromkeys("\u2212\u2013\u2014", "-"),
-    **dict.fromkeys("\u00a0\u202f", " "),
-    **dict.fromkeys("\ufeff\u200b\x1a", ""),
-}
 _WORDS = {"true": 1.0, "false": 0.0}
-# A spreadsheet's #N/A and a percentage are cells, to be refused and not dropped.
-_COMMENT = re.compile(r"#(?!N/A|[A-Z/0]+[!?])|^\s*%|\s%(?=\s*[A-Za-z%])|//|^\W?sep=.\W?$")
-_LITERAL = re.compile(r"(?:\w+\s*:?=\s*)?(?:[\w.]+\()?\[(?=[\s\[]*(?:[-\d]|$))")
 _NUMBERED = re.compile(r"[A-Za-z_]* ?(\d+) ?:(?!\d\d:)")
 _INDEX_NAMES = {"", "index", "idx", "id", "unnamed:"}
+_MISSING = re.compile(r"|n/?a|null|none|\?|#.*", re.IGNORECASE)
 _SAMPLE = 200
-
-
-def decode(content: bytes, path: Path) -> str:
-    encoding = next((name for mark, name in _MARKS.items() if content.startswith(mark)), "utf-8")
-    if encoding == "utf-8" and content[:2].count(0) == 1:
-        encoding = "utf-16-le" if content[0] else "utf-16-be"
-    # Only titles can hold a code page's letters, so it does not matter which page it was.
-    text = "\0" if content[:2] == bytes(2) and encoding == "utf-8" else ""
-    text = text or content.decode(encoding, "replace")
-    if "\0" in text:
-        raise InputError(f"{path} is neither text nor a known binary format; export it as text")
-    for spelling, plain in _SPELLINGS.items():
-        text = text.replace(spelling, plain)
-    return text
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -98,7 +65,7 @@ def parse_table(
     lines: list[str], path: Path, *, width: int | None = None, bits: bool = False
 ) -> Table:
     """The rows of a matrix or, given their `width`, of frames."""
-    body = _unbracketed(_uncommented(lines))
+    body = content_lines(lines)
     numbered = width is None and bool(body and _NUMBERED.match(body[-1][1]))
     if numbered:
         body = [
@@ -112,40 +79,9 @@ def parse_table(
         raise InputError(f"{path} has broken quotes ({error}); save it again") from None
 
 
-def _uncommented(lines: list[str]) -> list[Line]:
-    body = []
-    for number, line in enumerate(lines, 1):
-        marked = "#" in line or "%" in line or "/" in line or "=" in line
-        if marked and (comment := _COMMENT.search(line)):
-            line = line[: comment.start()]
-        if line.strip(' \t\f,;|"'):
-            body.append((number, line.strip().replace("\t", " ")))
-    return body
-
-
-def _unbracketed(body: list[Line]) -> list[Line]:
-    """The rows of a MATLAB, Python or GAP literal. Other text passes unchanged."""
-    start = next((i for i, (_, line) in enumerate(body[:20]) if _LITERAL.match(line)), None)
-    if start is None or "]" not in body[-1][1]:
-        return body
-    body = [(body[start][0], "[" + body[start][1].partition("[")[2]), *body[start + 1 :]]
-    body[-1] = (body[-1][0], body[-1][1].rpartition("]")[0] + "]")
-    nested = sum(line.count("[") for _, line in body) > 1
-    rows, pending = [], []
-    for number, line in body:
-        continued = nested or line.endswith("...")
-        *finished, rest = re.split(r"[\];]", line.removesuffix("...") + ("" if continued else ";"))
-        for part in finished:
-            if row := re.sub(r"[\[,]", " ", " ".join([*pending, part])).strip():
-                rows.append((number, row))
-            pending.clear()
-        pending.append(rest)
-    return rows
-
-
 def _dialect(sample: list[str], width: int | None, bits: bool) -> _Dialect:
     data = [line for line in sample if not re.search(r"[^\W\d_eE]{2}", line)] or sample
-    bare = [re.sub(r'"[^"]*"', "0", line) for line in data]
+    bare = [re.sub(r'"[^"]*"', ".", line) for line in data]
     delimiter = next((mark for mark in ";|," if any(mark in line for line in bare)), None)
     if delimiter == "," and _commas_are_decimal(bare, width):
         delimiter = None
@@ -161,8 +97,11 @@ def _commas_are_decimal(lines: list[str], width: int | None) -> bool:
     decimal = re.compile(r"[-+]?\d+(,\d+)?([eE][-+]?\d+)?|[^,.]*")
     if not all(decimal.fullmatch(word) for line in words for word in line):
         return False
-    # Alone on its line, 0,5 is one number only where a row of two would make no sense.
-    return any(len(line) > 1 for line in words) or width == 1
+    if any(len(line) > 1 for line in words):
+        return True
+    # Alone on its line, 0,5 is one number only where one is expected and the 0 is no index.
+    wholes = [float(whole) for line in words if (whole := line[0].partition(",")[0]).isdecimal()]
+    return width == 1 and not (len(wholes) > 1 and (np.diff(wholes) == 1).all())
 
 
 def _tabulate(body: list[Line], dialect: _Dialect, path: Path, numbered: bool) -> Table:
@@ -173,6 +112,8 @@ def _tabulate(body: list[Line], dialect: _Dialect, path: Path, numbered: bool) -
     for number, line in body:
         cells = dialect.cells(line)
         row = dialect.numbers(cells[margin:])
+        if not widths and set(cells[margin:]) == {"-"}:
+            continue
         if row and not any(dialect.number(cell) is not None for cell in cells[:margin]):
             if not widths and headings:
                 indexed = _check_headings(headings, cells, dialect, path) and not margin
@@ -218,9 +159,17 @@ def _check_headings(headings: list[Line], first: list[str], dialect: _Dialect, p
             damaged = sum(map(str.isdigit, line)) > 0.6 * len(line)
         else:
             damaged = len(numbers) > len(cells) / 2 and abs(len(cells) - len(first)) <= 1
+        missing = [cell for cell in cells if _MISSING.fullmatch(cell)]
+        damaged |= len(cells) == len(first) and 0 < len(missing) == len(cells) - len(numbers)
         header = counts_up(np.array(numbers)) and dialect.number(cells[0]) is None
+        header &= not any(missing) and (len(numbers) > 1 or numbers == [0])
         if damaged and not header and not re.match(r"[A-Za-z][^:=]*[:=]", line):
             raise _not_a_number(path, number, cells, dialect)
+    names = line.rstrip(dialect.delimiter).split(dialect.delimiter)
+    if dialect.delimiter and not dialect.packed and len(names) > len(first) > 2:
+        warn(
+            f"{path}, line {number}: names {len(names)} columns, but the next row has {len(first)}"
+        )
     return len(cells) == len(first) and cells[0].lower() in _INDEX_NAMES
 
 

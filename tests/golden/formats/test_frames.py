@@ -46,7 +46,15 @@ def test_llrs(file, text):
 
 
 @pytest.mark.parametrize(
-    "text", ["0.1\n0\n1e-3", "0,1\n0\n0,001", "0.1,0,0.001", ",p\n0,0.1\n1,0\n2,0.001"]
+    "text",
+    [
+        "0.1\n0\n1e-3",
+        "0,1\n0\n0,001",
+        "0.1,0,0.001",
+        ",0\n0,0.1\n1,0\n2,0.001",
+        "0,1e-1\n1,0\n2,1e-3",
+        '"0","0.1"\n"1","0"\n"2","0.001"',
+    ],
 )
 def test_priors(file, text):
     assert read_priors(file(text), 3).tolist() == [0.1, 0, 0.001]

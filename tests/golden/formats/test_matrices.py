@@ -83,6 +83,7 @@ TEXTS = {
     "pairs": text(PAIRS),
     "pairs from 1": "row,column\n" + text(PAIRS + 1, ","),
     "pairs with a size": "3 7 11\n" + text(PAIRS),
+    "pairs, columns first": "col,row\n" + text(PAIRS[:, ::-1], ","),
     "triples": text(np.c_[PAIRS + 1, [1] * 11]),
     "libldpc": "nc: 7\nmc: 3\nnnz: 11\npuncture [1]: 2\n" + text(PAIRS),
 }
@@ -176,6 +177,12 @@ def test_flags_decide_without_a_warning(load):
         ("1 0 0 1\n0 1 0\n", "line 2: has 3 values"),
         ("1 0 x 1\n0 1 0 1\n", "line 1: 'x' is not a number"),
         ("1,0,0,1\n0,,0,1\n", "line 2: a cell is empty"),
+        ("row,col\nn/a,1\n1,2\n2,3\n3,3\n", "line 2: 'n/a'"),
+        (
+            saved(scipy_io.savemat, {"H": WIDE * 1.0}).replace(b"H\0\0\0\x09", b"H\0\0\0\x63"),
+            "damaged",
+        ),
+        (BINARIES["mat struct"][:163] + b"\x70" + BINARIES["mat struct"][164:], "header claims"),
         (text(BASE), "--lift"),
         (saved(np.savez, H=WIDE, G=WIDE), "--variable"),
         (saved(np.save, np.array([{}])), "pickled"),

@@ -1,0 +1,171 @@
+"""The statistics file: sinter's CSV, in which rows with one `strong_id` add up.
+
+sinter demands equal metadata of all the rows of a task, so what differs from run to run travels
+in `custom_counts`, where `sinter combine` keeps it. The readers here set it apart again.
+"""
+
+import csv
+import io
+import json
+import math
+import os
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+from golden.support.errors import InputError, warn
+from golden.support.files import read_bytes
+
+FORMAT_VERSION = 1
+HEADER = "shots,errors,discards,seconds,decoder,strong_id,json_metadata,custom_counts\n"
+PROVENANCE = "run="
+"""Begins the name of a count. The rest of the name is JSON: the command and the versions."""
+STARTS = "starts"
+"""1 on the row that holds a task's shot 0. A greater sum means that shots were counted twice."""
+_FORMULA_SIGNS = ("=", "+", "-", "@", "'")
+
+Paths = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Tally:
+    """The counts of one decoder at one point."""
+
+    strong_id: str
+    decoder: str
+    """The label, as the user typed it."""
+    metadata: dict[str, Any]
+    """Empty if the file has none. Only Tannerforge's own has `format_version`."""
+    shots: int = 0
+    errors: int = 0
+    seconds: float = 0.0
+    """Time in the decoder, summed over the workers."""
+    counts: Mapping[str, int] = field(default_factory=Counter)
+
+    def __add__(self, other: "Tally") -> "Tally":
+        counts = Counter(self.counts)
+        counts.update(other.counts)
+        return replace(
+            self,
+            shots=self.shots + other.shots,
+            errors=self.errors + other.errors,
+            seconds=self.seconds + other.seconds,
+            counts=counts,
+        )
+
+    def without_bookkeeping(self) -> "Tally":
+        names = [name for name in self.counts if name != STARTS and not name.startswith(PROVENANCE)]
+        return replace(self, counts=Counter({name: self.counts[name] for name in names}))
+
+
+def read_statistics(paths: Paths) -> list[Tally]:
+    """One tally for each task in some statistics files, ours or sinter's, in the files' order."""
+    merged: dict[str, Tally] = {}
+    for path in _distinct(paths):
+        for key, tally in parse(read_bytes(path), path)[0].items():
+            if tally.counts.get(STARTS, 0) > 1:
+                warn(counted_twice(tally, path))
+            if key not in merged:
+                merged[key] = tally
+            elif STARTS in tally.counts and STARTS in merged[key].counts:
+                warn(
+                    f"{path} repeats another file's shots of {tally.decoder}, so only the longer "
+                    "run counts; give each run its own --seed"
+                )
+                merged[key] = max(merged[key], tally, key=lambda each: each.shots)
+            else:
+                merged[key] += tally
+    return [tally.without_bookkeeping() for tally in merged.values()]
+
+
+def read_provenance(paths: Paths) -> list[dict[str, Any]]:
+    """Each distinct `command` (text) and `versions` (by package) that added to the files."""
+    runs: dict[str, dict[str, Any]] = {}
+    for path in _distinct(paths):
+        for tally in parse(read_bytes(path), path)[0].values():
+            for name in tally.counts:
+                if name.startswith(PROVENANCE + "{"):
+                    try:
+                        run = json.loads(name.removeprefix(PROVENANCE))
+                        runs[name] = {"command": run["command"], "versions": dict(run["versions"])}
+                    except (ValueError, KeyError, TypeError):
+                        continue  # Another program's count, with a name like ours.
+    return list(runs.values())
+
+
+def counted_twice(tally: Tally, path: Path) -> str:
+    return (
+        f"{path} counts shots of {tally.decoder} twice, because runs with one seed were combined; "
+        "give each run its own --seed"
+    )
+
+
+def compact_json(value: Any) -> str:
+    return json.dumps(value, separators=(",", ":"), sort_keys=True)
+
+
+def csv_row(tally: Tally) -> str:
+    # A spreadsheet would evaluate a label such as =1+1. The apostrophe comes off in `_tally`.
+    label = "'" * tally.decoder.startswith(_FORMULA_SIGNS) + tally.decoder
+    numbers = [tally.shots, tally.errors, 0, f"{tally.seconds:.6f}"]
+    texts = [label, tally.strong_id, compact_json(tally.metadata), compact_json(tally.counts)]
+    line = io.StringIO()
+    csv.writer(line, lineterminator="\n").writerow([*numbers, *texts])
+    return line.getvalue()
+
+
+def parse(content: bytes, path: Path) -> tuple[dict[str, Tally], int]:
+    """A file's tallies by `strong_id`, and its length without a last line that was cut short."""
+    csv.field_size_limit(max(csv.field_size_limit(), 2**30))
+    header, *lines = content.split(b"\n")
+    columns = [name.strip() for name in header.decode("utf-8-sig", "replace").split(",")]
+    if set(columns) | {"custom_counts"} != set(HEADER.strip().split(",")):
+        raise InputError(
+            f"{path} is not a statistics file; name one that `tannerforge simulate` or sinter wrote"
+        )
+    tallies: dict[str, Tally] = {}
+    for number, line in enumerate(lines, start=2):
+        if not line.strip() or line.replace(b" ", b"") == header.replace(b" ", b""):
+            continue
+        try:
+            cells = next(csv.reader([line.decode()], strict=True))
+            tally = _tally(dict(zip(columns, cells, strict=True)))
+        except (ValueError, TypeError, csv.Error, RecursionError):
+            if number == len(lines) + 1:
+                return tallies, len(content) - len(line)
+            raise InputError(f"{path}, line {number}, is damaged; mend or delete it") from None
+        version = tally.metadata.get("format_version")
+        if "code_hash" in tally.metadata and version not in (None, FORMAT_VERSION):
+            raise InputError(f"{path} has format version {version}; upgrade Tannerforge")
+        if number == len(lines) + 1 and version and line.endswith(b","):
+            return tallies, len(content) - len(line)
+        key = tally.strong_id
+        tallies[key] = tallies[key] + tally if key in tallies else tally
+    return tallies, len(content)
+
+
+def _tally(row: dict[str, str]) -> Tally:
+    shots, errors, discards = (int(row[name]) for name in ("shots", "errors", "discards"))
+    seconds = float(row["seconds"])
+    metadata = json.loads(row["json_metadata"].strip() or "null")
+    counts = json.loads(row.get("custom_counts", "").strip() or "{}")
+    if not (isinstance(counts, dict) and all(type(count) is int for count in counts.values())):
+        raise ValueError
+    if min(errors, discards) < 0 or errors + discards > shots or not 0 <= seconds < math.inf:
+        raise ValueError
+    return Tally(
+        strong_id=row["strong_id"].strip(),
+        decoder=row["decoder"].removeprefix("'"),
+        metadata=metadata if isinstance(metadata, dict) else {},
+        shots=shots - discards,  # As in sinter, a rate is of the shots that were kept.
+        errors=errors,
+        seconds=seconds,
+        counts=Counter(counts),
+    )
+
+
+def _distinct(paths: Paths) -> list[Path]:
+    named = [paths] if isinstance(paths, str | os.PathLike) else paths
+    return list({Path(path).resolve(): Path(path) for path in named}.values())

@@ -24,6 +24,8 @@ from golden.formats.variables import choose
 from golden.support.errors import InputError
 
 HEADER = 128
+SPARSE = 5
+COMPLEX = 0x800
 ARRAY = 14
 COMPRESSED = 15
 HDF5 = b"\x89HDF\r\n\x1a\n"
@@ -90,9 +92,9 @@ def _one_variable_files(source: Source) -> Iterator[bytes]:
         start += 8 + size
 
 
-def _check_tags(elements: memoryview, order: str, *, may_nest: bool) -> None:
-    """SciPy crashes on an unknown data type, and allocates whatever size a container claims."""
-    start = 0
+def _check_tags(elements: memoryview, order: str, *, may_nest: bool) -> int:
+    """Count the elements, refusing those that would crash SciPy or make it allocate too much."""
+    start = count = 0
     while start < len(elements):
         kind, size = struct.unpack_from(order + "II", elements, start)
         if kind >> 16:
@@ -102,14 +104,21 @@ def _check_tags(elements: memoryview, order: str, *, may_nest: bool) -> None:
         if len(inside) < size or not (kind in _DATA_TYPES or (kind == ARRAY and may_nest)):
             raise ValueError(f"an element of type {kind} and {size} bytes")
         if kind == ARRAY and size:
-            array_class = struct.unpack_from(order + "I", inside, 8)[0] & 0xFF
+            flags = struct.unpack_from(order + "I", inside, 8)[0]
+            array_class = flags & 0xFF
             if array_class in _CONTAINER_CLASSES:
                 axes = struct.unpack_from(order + "I", inside, 20)[0] // 4
                 shape = struct.unpack_from(f"{order}{min(axes, 32)}I", inside, 24)
                 if math.prod(shape) > size:
                     raise ValueError(f"a header claims shape {shape} in {size} bytes")
-            _check_tags(inside, order, may_nest=array_class not in _PLAIN_CLASSES)
+            plain = array_class in _PLAIN_CLASSES
+            # Flags, shape, name and values, then any indices and imaginary parts.
+            needed = 4 + 2 * (array_class == SPARSE) + bool(flags & COMPLEX)
+            if _check_tags(inside, order, may_nest=not plain) < needed * plain:
+                raise ValueError("an array lacks its values")
         start += 8 + size + -size % 8
+        count += 1
+    return count
 
 
 def _numeric(name: str, value: Any) -> Iterator[tuple[str, Any]]:

@@ -75,7 +75,10 @@ def _one_variable_files(source: Source) -> Iterator[bytes]:
     """Each variable as a file of its own, once its unpacked size is known to be within limits."""
     content = source.content
     order = _BYTE_ORDERS.get(content[124:HEADER])
+    if order is None and 0 not in content[:4]:
+        raise ValueError("no version mark")
     if order is None:
+        # Version 4 has neither a header nor compression.
         yield content
         return
     start, unpacked = HEADER, 0

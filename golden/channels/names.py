@@ -1,0 +1,22 @@
+"""The channels and their settings by name. The command line reads this without loading NumPy."""
+
+AXES = {"ebn0": "Eb/N0 (dB)", "esn0": "Es/N0 (dB)", "sigma": "1/σ² (dB)"}
+BITS_PER_SYMBOL = {"bpsk": 1, "qpsk": 2}
+
+CHOICES = {
+    "snr": tuple(AXES),
+    "modulation": tuple(BITS_PER_SYMBOL),
+    "knowledge": ("full", "statistical", "none"),
+}
+"""The first choice is the default."""
+
+SETTINGS = {
+    "depolarizing": ("all_zero",),
+    "bsc": ("all_zero",),
+    "awgn": ("snr", "modulation", "trace", "all_zero"),
+    "rayleigh": ("snr", "modulation", "knowledge", "all_zero"),
+}
+
+
+def default_channel(*, quantum: bool) -> str:
+    return "depolarizing" if quantum else "awgn"

@@ -36,6 +36,9 @@ _EXPORTS = {
     "hdl.cores.factory": ["make_core"],
     "hdl.design.folder": ["Design", "load_design"],
     "hdl.design.generate": ["build_design"],
+    "tannerforge.experiments.api": ["simulate"],
+    "tannerforge.experiments.rates": ["confidence_interval"],
+    "tannerforge.experiments.statistics": ["Tally", "read_statistics"],
 }
 _MODULES = {name: module for module, names in _EXPORTS.items() for name in names}
 __all__ = sorted(_MODULES)

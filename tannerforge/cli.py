@@ -15,6 +15,8 @@ COMMANDS = {
     "decode": "tannerforge.commands.decode",
     "verify": "tannerforge.commands.verify",
     "synth": "tannerforge.commands.synth",
+    "simulate": "tannerforge.commands.simulate",
+    "report": "tannerforge.commands.report",
     "doctor": "tannerforge.commands.doctor",
 }
 

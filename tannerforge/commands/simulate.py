@@ -1,0 +1,170 @@
+"""`tannerforge simulate`."""
+
+import argparse
+import shlex
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from golden import options
+from golden.channels.options import add_channel_arguments, channels_from
+from golden.support.command import Outcome, printable, table
+from golden.support.progress import announce
+
+if TYPE_CHECKING:
+    from tannerforge.experiments.statistics import Tally
+
+SUMMARY = "Measure decoders' error rates on the same frames, in a run that resumes."
+EXAMPLE = (
+    "tannerforge simulate --code 255_32 --decoder sbms --decoder sbms:bits=4 "
+    "--channel depolarizing --points 0.02,0.03 --max-errors 100 --out stats.csv"
+)
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    options.add_code_arguments(parser)
+    parser.add_argument(
+        "--decoder",
+        action="append",
+        metavar="NAME",
+        help="such as sbms or minsum:bits=4; repeat it to compare decoders",
+    )
+    add_channel_arguments(parser)
+    add_run_arguments(parser)
+    parser.add_argument(
+        "--out", type=Path, metavar="STATS.csv", help="keep the counts here, and resume from here"
+    )
+    parser.add_argument(
+        "--save-failures", type=Path, metavar="DIR", help="write the frames that failed"
+    )
+    options.add_setting_arguments(parser)
+
+
+def add_run_arguments(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("the run (limits are for each decoder at each point)")
+    count = options.positive_integer
+    group.add_argument(
+        "--max-shots", type=count, default=1_000_000, metavar="N", help="default: 1e6"
+    )
+    group.add_argument("--max-errors", type=count, metavar="N", help="stop at the Nth block error")
+    group.add_argument("--seed", type=options.seed, default=0, metavar="S", help="default: 0")
+    group.add_argument("--workers", type=count, metavar="N", help="threads; default: one a core")
+    group.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster instead")
+
+
+def run(arguments: argparse.Namespace) -> Outcome:
+    from tannerforge.experiments.engine import run_experiment
+    from tannerforge.experiments.failures import failure_stem
+    from tannerforge.experiments.schedule import Limits
+    from tannerforge.experiments.tasks import Entrant
+
+    code = options.code_from(arguments)
+    names = arguments.decoder or [None]
+    specs = options.specs_from(arguments, names, code)
+    entrants = [
+        Entrant(label=name or spec.decoder, spec=spec)
+        for name, spec in zip(names, specs, strict=True)
+    ]
+    try:
+        tallies = run_experiment(
+            entrants,
+            channels_from(arguments, code),
+            Limits(shots=arguments.max_shots, errors=arguments.max_errors),
+            seed=arguments.seed,
+            out=arguments.out,
+            failures=arguments.save_failures,
+            workers=arguments.workers,
+            scheduler=arguments.scheduler,
+            command=_command_line(),
+        )
+    except KeyboardInterrupt:
+        if arguments.out:
+            announce(f"{arguments.out} keeps what was done; the same command resumes")
+        raise
+    points = [_point(tally) for tally in tallies]
+    lines = _text(code.name, points)
+    if arguments.out:
+        lines.append(f"statistics: {arguments.out}")
+    if arguments.save_failures:
+        lines.append(f"failing frames: {arguments.save_failures}")
+        for point, tally in zip(points, tallies, strict=True):
+            point["failure_files"] = sorted(
+                map(str, arguments.save_failures.glob(f"{failure_stem(tally)}.*"))
+            )
+    data = {
+        "code": code.name,
+        "seed": arguments.seed,
+        "out": str(arguments.out) if arguments.out else None,
+        "points": points,
+    }
+    return Outcome(data=data, text="\n".join(lines))
+
+
+def _command_line() -> str:
+    # Called from within another program, the process's arguments are not ours to record.
+    words = sys.argv[1:] if sys.argv[1:2] == ["simulate"] else ["simulate"]
+    return shlex.join(["tannerforge", *words])
+
+
+def _point(tally: "Tally") -> dict[str, Any]:
+    from tannerforge.experiments.rates import confidence_interval
+
+    histogram = {
+        int(name.removeprefix("iterations=")): shots
+        for name, shots in tally.counts.items()
+        if name.startswith("iterations=")
+    }
+    bits = tally.shots * tally.metadata["bits_per_shot"]
+    bit_errors = tally.counts.get("bit_errors", 0)
+    return {
+        "decoder": tally.decoder,
+        "point": tally.metadata["point"],
+        "shots": tally.shots,
+        "errors": tally.errors,
+        "rate": tally.errors / tally.shots,
+        "interval": confidence_interval(tally.errors, tally.shots),
+        "undetected": tally.counts.get("undetected", 0),
+        "bits": bits,
+        "bit_errors": bit_errors,
+        "bit_error_rate": bit_errors / bits if bits else 0.0,
+        "mean_iterations": sum(taken * shots for taken, shots in histogram.items()) / tally.shots,
+        "iterations": dict(sorted(histogram.items())),
+        "seconds": tally.seconds,
+        "strong_id": tally.strong_id,
+    } | {key: tally.metadata[key] for key in ("source", "spec", "channel", "sectors")}
+
+
+def _text(code: str, points: Sequence[dict[str, Any]]) -> list[str]:
+    from golden.decoders.registry import spec_from_dict
+
+    channel = points[0]["channel"]
+    header = ["decoder", channel["axis"], "shots", "errors", "rate", "95% interval"]
+    rows = [[*header, "undetected", "bit errors", "BER", "iterations"]]
+    for point in points:
+        low, high = point["interval"]
+        rows.append(
+            [
+                point["decoder"],
+                f"{point['point']:g}",
+                f"{point['shots']:,}",
+                f"{point['errors']:,}",
+                f"{point['rate']:.2e}" if point["errors"] else "-",
+                f"{low:.2e} to {high:.2e}" if point["errors"] else f"below {high:.2e}",
+                f"{point['undetected']:,}",
+                f"{point['bit_errors']:,}",
+                f"{point['bit_error_rate']:.2e}" if point["bit_errors"] else "-",
+                f"{point['mean_iterations']:.2f}",
+            ]
+        )
+    settings = [
+        key.replace("_", "-") if value is True else f"{key} {value}"
+        for key, value in channel.items()
+        if value and key not in ("name", "axis", "sectors")
+    ]
+    title = f"{code} ({', '.join(points[0]['sectors'])}), {', '.join([channel['name'], *settings])}"
+    specs = {
+        point["decoder"]: f"{spec_from_dict(point['spec'])} ({point['source']})" for point in points
+    }
+    legend = [f"{label} is {spec}" for label, spec in specs.items()]
+    return [printable(title), "", table(rows), "", *legend]

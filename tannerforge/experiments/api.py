@@ -1,0 +1,80 @@
+"""`tannerforge.simulate`."""
+
+import argparse
+import os
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from golden import options
+from golden.channels.factory import make_channels
+from golden.codes.load import load_code
+from golden.decoders.registry import default_decoder, make_spec
+from golden.decoders.spec import Spec
+from golden.support.errors import InputError
+from tannerforge.experiments.engine import run_experiment
+from tannerforge.experiments.schedule import Limits
+from tannerforge.experiments.statistics import Tally
+from tannerforge.experiments.tasks import Entrant
+
+
+def simulate(
+    code: Any,
+    decoders: str | Spec | Iterable[str | Spec] | None = None,
+    *,
+    channel: str | None = None,
+    points: Any = None,
+    max_shots: float = 1e6,
+    max_errors: float | None = None,
+    seed: int = 0,
+    sector: str | None = None,
+    out: str | os.PathLike[str] | None = None,
+    save_failures: str | os.PathLike[str] | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    **channel_settings: Any,
+) -> list[Tally]:
+    """Count each decoder's errors at each point, on the same frames, as the command does.
+
+    `code` is anything that `load_code` takes, and a decoder is a Spec or a name such as
+    "sbms:bits=4". The tallies come decoder by decoder, and include what `out` already held.
+    """
+    loaded = load_code(code)
+    if decoders is None:
+        decoders = default_decoder(quantum=loaded.is_css)
+    entrants = [
+        Entrant(label=str(each), spec=each if isinstance(each, Spec) else make_spec(str(each)))
+        for each in ([decoders] if isinstance(decoders, str | Spec) else decoders)
+    ]
+    listed = None if points is None else np.ravel(points).tolist()
+    channels = make_channels(loaded, channel, listed, sector=sector, **channel_settings)
+    if not entrants or not channels:
+        raise InputError("there is nothing to simulate; give at least one decoder and one point")
+    limits = Limits(
+        shots=_whole("max_shots", max_shots),
+        errors=None if max_errors is None else _whole("max_errors", max_errors),
+    )
+    return run_experiment(
+        entrants,
+        channels,
+        limits,
+        seed=_whole("seed", seed, options.seed),
+        out=None if out is None else Path(out),
+        failures=None if save_failures is None else Path(save_failures),
+        workers=None if workers is None else _whole("workers", workers),
+        scheduler=scheduler,
+        command=f"tannerforge.simulate({loaded.name!r}, {[each.label for each in entrants]}, "
+        f"channel={channel!r}, points={[each.point for each in channels]}, sector={sector!r}, "
+        f"max_shots={limits.shots}, max_errors={limits.errors}, seed={seed}"
+        + "".join(f", {name}={value!r}" for name, value in channel_settings.items())
+        + ")",
+    )
+
+
+def _whole(name: str, value: Any, convert: Callable[[str], int] = options.positive_integer) -> int:
+    try:
+        return convert(str(value))
+    except argparse.ArgumentTypeError as error:
+        raise InputError(f"{name}: {error}") from None

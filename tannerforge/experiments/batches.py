@@ -1,0 +1,179 @@
+"""A worker's part: draw a block of shots, decode some of them, and judge the answers.
+
+A channel's shots come in blocks of one size, each with a seed of its own. So shot i is the same
+whoever draws it, and however the work is divided. The sizes and the seeds are part of the
+statistics file's format: a change would make a resumed run count other shots.
+"""
+
+import threading
+import time
+from collections import Counter
+from collections.abc import Sequence
+from contextlib import nullcontext
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from golden.channels.base import Channel, Shots
+from golden.decoders.base import Decoder, ProblemDecoder
+from golden.decoders.spec import MinSumSpec
+from golden.support.arrays import Array
+from golden.support.errors import MissingToolError
+from golden.support.files import sha256
+from golden.support.parallel import one_processor
+from golden.support.version import __version__
+from tannerforge.experiments.statistics import Tally, compact_json
+from tannerforge.experiments.tasks import Task
+
+_COLUMNS_PER_BLOCK = 2**21
+_MOST_SHOTS_PER_BLOCK = 16384
+
+
+def block_shots(channel: Channel) -> int:
+    return max(1, min(_COLUMNS_PER_BLOCK // channel.code.n, _MOST_SHOTS_PER_BLOCK))
+
+
+def draw_block(channel: Channel, seed: int, block: int) -> Shots:
+    stream = sha256(compact_json([seed, channel.describe()["name"], float(channel.point)]))
+    sequence = np.random.SeedSequence(int(stream, 16), spawn_key=(block,))
+    return channel.draw(block_shots(channel), sequence)
+
+
+class Batch(NamedTuple):
+    """Shots `start` to `stop`, all in one block, of the task with this index."""
+
+    task: int
+    start: int
+    stop: int
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Marks:
+    """A batch's results shot by shot, so that a run can stop at the very shot that it should."""
+
+    shots: int
+    seconds: float
+    failures: Array
+    """The failing shots' places in the batch."""
+    iterations: Array
+    counts: dict[str, tuple[Array, Array]]
+    """By name, the places where a count is not zero, and its values there."""
+    frames: dict[str, Array]
+    """The failing shots' frames, by the ending of the file that they belong in."""
+
+    def until_error(self, errors: int) -> "Marks":
+        """These marks, ending at the shot that makes so many errors, if one does."""
+        if len(self.failures) < errors:
+            return self
+        shots = int(self.failures[errors - 1]) + 1
+        return replace(
+            self,
+            shots=shots,
+            seconds=self.seconds * shots / self.shots,
+            failures=self.failures[:errors],
+            iterations=self.iterations[:shots],
+            counts={
+                name: (places[places < shots], values[places < shots])
+                for name, (places, values) in self.counts.items()
+            },
+            frames={ending: frames[:errors] for ending, frames in self.frames.items()},
+        )
+
+    def tally(self, blank: Tally) -> Tally:
+        counts = Counter({name: int(values.sum()) for name, (_, values) in self.counts.items()})
+        histogram = np.bincount(self.iterations)
+        for taken in np.flatnonzero(histogram):
+            counts[f"iterations={taken}"] = int(histogram[taken])
+        errors = len(self.failures)
+        return replace(blank, shots=self.shots, errors=errors, seconds=self.seconds, counts=counts)
+
+
+class Bench:
+    """All that a worker needs. Threads share one, and a cluster's workers each get a copy."""
+
+    def __init__(self, tasks: Sequence[Task], keep_failures: bool) -> None:
+        self.tasks, self._keep_failures = tasks, keep_failures
+        self._building, self._device = threading.Lock(), threading.Lock()
+        self._decoders: dict[int, dict[str, Decoder]] = {}
+        # A slow decoder comes back to one block many times.
+        self._draw = lru_cache(maxsize=2)(draw_block)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _arrive, (self.tasks, self._keep_failures, __version__)
+
+    def decoders(self, task: int) -> dict[str, Decoder]:
+        with self._building:
+            if task not in self._decoders:
+                self._decoders[task] = self.tasks[task].decoders()
+            return self._decoders[task]
+
+    def run(self, batches: Sequence[Batch]) -> list[Marks]:
+        marks, drawn = [], None
+        with one_processor():
+            for index, start, stop in batches:
+                task = self.tasks[index]
+                block, offset = divmod(start, block_shots(task.channel))
+                if drawn != (task.channel, task.seed, block):
+                    drawn = (task.channel, task.seed, block)
+                    shots = self._draw(*drawn)
+                whole = stop - start == len(shots)
+                part = shots if whole else shots.part(offset, offset + stop - start)
+                marks.append(self._mark(index, part))
+        return marks
+
+    def _mark(self, index: int, shots: Shots) -> Marks:
+        task, decoders = self.tasks[index], self.decoders(index)
+        syndromes = task.spec.takes_syndromes
+        frames = {sector: shots.frames(sector, syndromes=syndromes) for sector in decoders}
+        with self._device if task.entrant.exclusive else nullcontext():
+            began = time.perf_counter()
+            answers = {
+                sector: decoder.decode_detailed(frames[sector], posteriors=False)
+                for sector, decoder in decoders.items()
+            }
+            seconds = time.perf_counter() - began
+        judged = shots.judge(answers, syndromes=syndromes)
+        counts = {"bit_errors": judged.bit_errors, "undetected": judged.undetected}
+        for answer in answers.values():
+            # A decoder adds counts of its own as `counts`: by name, an integer for each frame.
+            for name, values in getattr(answer, "counts", {}).items():
+                counts[name] = counts.get(name, 0) + values
+        iterations = np.maximum.reduce([answer.iterations for answer in answers.values()])
+        failures = np.flatnonzero(judged.failed)
+        kept: dict[str, Array] = {}
+        if self._keep_failures and len(failures):
+            for sector, decoder in decoders.items():
+                kept |= _failure_files(sector, decoder, frames[sector][failures])
+        return Marks(
+            shots=len(shots),
+            seconds=seconds,
+            failures=failures,
+            iterations=iterations.astype(np.min_scalar_type(int(iterations.max()))),
+            counts={name: _sparse(values) for name, values in counts.items()},
+            frames=kept,
+        )
+
+
+def _arrive(tasks: Sequence[Task], keep_failures: bool, version: str) -> Bench:
+    if version != __version__:
+        raise MissingToolError(
+            f"a worker has Tannerforge {__version__}; install {version} on the whole cluster"
+        )
+    return Bench(tasks, keep_failures)
+
+
+def _sparse(values: Array) -> tuple[Array, Array]:
+    places = np.flatnonzero(values != 0)
+    return places, values[places]
+
+
+def _failure_files(sector: str, decoder: Decoder, frames: Array) -> dict[str, Array]:
+    spec = decoder.spec
+    if spec.takes_syndromes:
+        return {f"{sector}.01": frames}
+    files = {f"{sector}.llr.txt": frames}
+    if isinstance(decoder, ProblemDecoder) and isinstance(spec, MinSumSpec) and spec.is_fixed_point:
+        files[f"{sector}.port.txt"] = decoder.port_values(frames)
+    return files

@@ -1,0 +1,87 @@
+"""What an experiment is made of: decoders, points, and the task that each pair of them is."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+from golden.channels.base import Channel
+from golden.codes.code import Code, matrix_digest
+from golden.decoders.base import Decoder
+from golden.decoders.factory import decoder_for
+from golden.decoders.spec import MinSumSpec, Spec
+from golden.support.files import sha256
+from hdl.cores import timing
+from tannerforge.experiments.statistics import FORMAT_VERSION, Tally, compact_json
+
+
+@dataclass(frozen=True, kw_only=True)
+class Entrant:
+    """A decoder in an experiment. It is a recipe, so that a worker on any machine can build it."""
+
+    label: str
+    spec: Spec
+    source: str = "golden"
+    build: Callable[[Code, Spec, str], Decoder] = decoder_for
+    """From the code with its priors, the spec and the sector."""
+    exclusive: bool = False
+    """A device, or anything else that only one thread may use at a time."""
+
+
+@dataclass(frozen=True, eq=False)
+class Task:
+    """One decoder on one channel's shots."""
+
+    entrant: Entrant
+    channel: Channel
+    seed: int
+
+    @cached_property
+    def spec(self) -> Spec:
+        syndromes = self.channel.prefers_syndromes or self.channel.code.priors is not None
+        return self.entrant.spec.for_frames(syndromes=syndromes)
+
+    def decoders(self) -> dict[str, Decoder]:
+        code = self.channel.code
+        if self.spec.takes_syndromes and code.priors is None:
+            code = replace(code, priors=self.channel.priors())
+        return {name: self.entrant.build(code, self.spec, name) for name in self.channel.sectors}
+
+    @cached_property
+    def blank(self) -> Tally:
+        """The tally of no shots. Its `strong_id` hashes the label and what decides the counts."""
+        channel, code = self.channel, self.channel.code
+        identity = {
+            "format_version": FORMAT_VERSION,
+            "code_hash": code_hash(code),
+            "channel": channel.describe(),
+            "sectors": list(channel.sectors),
+            "point": float(channel.point),
+            "spec": self.spec.as_dict(),
+            "source": self.entrant.source,
+            "seed": self.seed,
+        }
+        remarks: dict[str, Any] = {
+            "code": code.name,
+            "n": code.n,
+            "k": int(code.k),
+            "bits_per_shot": int(channel.bits_per_shot),
+        }
+        if isinstance(self.spec, MinSumSpec) and self.spec.is_fixed_point:
+            remarks["cycles"] = {
+                "base": timing.base_cycles(self.spec),
+                "per_iteration": timing.cycles_per_iteration(self.spec),
+                "worst": timing.worst_cycles(self.spec),
+            }
+        return Tally(
+            strong_id=sha256(compact_json([self.entrant.label, identity])),
+            decoder=self.entrant.label,
+            metadata=identity | remarks,
+        )
+
+
+def code_hash(code: Code) -> str:
+    """A hash of everything about a code but its name."""
+    matrices = {sector: matrix_digest(matrix) for sector, matrix in code.matrices.items()}
+    priors = None if code.priors is None else code.priors.tolist()
+    return sha256(compact_json([matrices, priors, code.punctured, code.filler, code.transmitted]))

@@ -1,0 +1,124 @@
+"""Where batches run: on this machine's threads, or on a Dask cluster."""
+
+import pickle
+import time
+from collections.abc import Iterator, Sequence
+from concurrent import futures
+from contextlib import contextmanager, suppress
+from typing import Any, Protocol
+
+from golden.support.errors import InputError, MissingToolError, warn
+from golden.support.parallel import usable_processors
+from tannerforge.experiments.batches import Batch, Bench, Marks
+
+CONNECT_SECONDS = 4
+
+
+class Workers(Protocol):
+    job_seconds: float
+    """How much decoding makes a job worth the cost of sending it."""
+
+    def count(self) -> int: ...
+
+    def submit(self, batches: Sequence[Batch]) -> Any: ...
+
+    def result(self, job: Any, seconds: float) -> list[Marks] | None:
+        """None if the job is not done in so many seconds."""
+
+    def close(self) -> None: ...
+
+
+class Threads:
+    job_seconds = 0.03
+
+    def __init__(self, bench: Bench, count: int | None) -> None:
+        self._bench, self._count = bench, count or usable_processors()
+        self._pool = futures.ThreadPoolExecutor(self._count)
+
+    def count(self) -> int:
+        return self._count
+
+    def submit(self, batches: Sequence[Batch]) -> Any:
+        return self._pool.submit(self._bench.run, batches)
+
+    def result(self, job: Any, seconds: float) -> list[Marks] | None:
+        return job.result() if futures.wait([job], seconds).done else None
+
+    def close(self) -> None:
+        self._pool.shutdown(wait=False, cancel_futures=True)
+
+
+class Cluster:
+    """Dask runs a lost worker's jobs again, and a job's marks do not depend on who runs it."""
+
+    job_seconds = 0.25
+
+    def __init__(self, bench: Bench, address: str) -> None:
+        try:
+            import distributed
+        except ImportError:
+            raise MissingToolError(
+                "--scheduler needs Dask; run `pip install 'tannerforge[cluster]'`"
+            ) from None
+        self._dask: Any = distributed
+        self._address = address
+        try:
+            if not address.strip():
+                raise ValueError
+            self._client = self._dask.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+        except (ValueError, TypeError):
+            raise InputError(
+                f"{address!r} is not a scheduler's address; write it as tcp://HOST:PORT"
+            ) from None
+        except (OSError, RuntimeError):
+            raise MissingToolError(
+                f"no Dask scheduler answers at {address}; start one with `dask scheduler`, "
+                "or leave out --scheduler"
+            ) from None
+        # As a task, which Dask can redo. Scattered data would die with the worker that held it.
+        self._bench = self._client.submit(pickle.loads, pickle.dumps(bench), pure=False)
+        self._count, self._counted = 1, -float("inf")
+
+    def count(self) -> int:
+        if time.monotonic() - self._counted > 2:
+            with self._explained():
+                threads = sum(self._client.nthreads().values())
+            if self._count and not threads:
+                warn(f"{self._address} has no workers; waiting for one (`dask worker ADDRESS`)")
+            self._count, self._counted = threads, time.monotonic()
+        return max(self._count, 1)
+
+    def submit(self, batches: Sequence[Batch]) -> Any:
+        with self._explained():
+            return self._client.submit(Bench.run, self._bench, batches, pure=False)
+
+    def result(self, job: Any, seconds: float) -> list[Marks] | None:
+        deadline = time.monotonic() + seconds
+        while not job.done() and time.monotonic() < deadline:
+            time.sleep(0.005)
+        with self._explained():
+            return job.result() if job.done() else None
+
+    def close(self) -> None:
+        with suppress(OSError):
+            self._client.close(timeout=CONNECT_SECONDS)
+
+    @contextmanager
+    def _explained(self) -> Iterator[None]:
+        try:
+            yield
+        except ImportError as error:
+            raise MissingToolError(
+                f"the cluster lacks {error.name}; install Tannerforge on its scheduler and workers"
+            ) from None
+        except self._dask.KilledWorker:
+            raise MissingToolError(
+                "one batch ended several workers in turn; give them more memory, and run again"
+            ) from None
+        except Exception as error:
+            lost = isinstance(error, futures.CancelledError | OSError)
+            if not lost and self._client.status == "running":
+                raise
+            raise MissingToolError(
+                f"lost the Dask cluster at {self._address}; start it, and run the command again"
+            ) from None

@@ -1,0 +1,117 @@
+import time
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pytest
+from scipy import stats
+
+import tannerforge
+from golden.channels.factory import make_channel
+from golden.decoders.base import Decoded, Decoder
+from golden.decoders.factory import decoder_for
+from tannerforge.experiments import batches, schedule
+from tannerforge.experiments.engine import run_experiment
+from tannerforge.experiments.schedule import Limits
+from tannerforge.experiments.tasks import Entrant
+
+
+def simulate(decoders="sbms", **options):
+    defaults = {"channel": "depolarizing", "points": 0.04, "max_shots": 40_001}
+    return tannerforge.simulate("72_12", decoders, **defaults | options)
+
+
+def counted(tallies):
+    return [(tally.shots, tally.errors, +tally.counts) for tally in tallies]
+
+
+def test_hamming_fails_as_often_as_two_or_more_bits_flip():
+    (tally,) = tannerforge.simulate("hamming_7_4", "ml", channel="bsc", points=0.05, max_shots=1e5)
+    assert stats.binomtest(tally.errors, 100_000, stats.binom.sf(1, 7, 0.05)).pvalue > 1e-3
+    assert tally.counts["undetected"] == tally.errors
+
+
+@pytest.mark.parametrize("limit", [{}, {"max_errors": 700}])
+def test_counts_depend_on_the_seed_alone(limit, monkeypatch):
+    alone = counted(simulate(workers=1, **limit))
+    assert counted(simulate(seed=1, **limit)) != alone
+    monkeypatch.setattr(schedule, "BATCH_SECONDS", 1e-4)
+    crowd = simulate(["sbms:bits=4", "sbms"], points=[0.05, 0.04], workers=5, **limit)
+    assert counted(crowd[3:]) == alone
+
+
+def test_a_run_ends_at_the_very_shot_of_its_last_error():
+    (tally,) = simulate(max_errors=50)
+    assert tally.errors == 50
+    assert counted(simulate(max_shots=tally.shots)) == counted([tally])
+    assert simulate(max_shots=tally.shots - 1)[0].errors == 49
+    assert sum(n for name, n in tally.counts.items() if "iterations=" in name) == tally.shots
+
+
+def test_a_longer_run_adds_only_what_is_new(tmp_path, monkeypatch):
+    out = tmp_path / "stats.csv"
+    expected = counted(simulate(["sbms", "sbms:bits=4"]))
+    simulate(max_errors=10, out=out)
+    simulate(max_shots=20_000, out=out)
+    decoded, mark = [], batches.Bench._mark
+    monkeypatch.setattr(
+        batches.Bench, "_mark", lambda *given: decoded.append(len(given[2])) or mark(*given)
+    )
+    assert counted(simulate(["sbms", "sbms:bits=4"], out=out)) == expected
+    assert sum(decoded) == 20_001 + 40_001
+    assert counted(tannerforge.read_statistics(out)) == expected
+    before = out.read_bytes()
+    with pytest.warns(tannerforge.TannerforgeWarning, match="already holds more"):
+        assert counted(simulate(max_shots=5, out=out)) == expected[:1]
+    assert out.read_bytes() == before
+
+
+def test_decoders_share_each_block(monkeypatch):
+    blocks, draw = [], batches.draw_block
+    monkeypatch.setattr(
+        batches, "draw_block", lambda *given: blocks.append(given[2]) or draw(*given)
+    )
+    simulate(["sbms", "sbms:bits=4", "sbms:bits=5"], workers=1)
+    assert blocks == [0, 1, 2]
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Counted(Decoded):
+    counts: dict
+
+
+class SlowDevice(Decoder):
+    def __init__(self, code, spec, sector):
+        self.inner, self.spec, self.busy = decoder_for(code, spec, sector), spec, False
+
+    def decode_detailed(self, frames, *, posteriors=True):
+        assert not self.busy
+        assert len(frames) <= 5
+        self.busy = True
+        time.sleep(0.001 * len(frames))
+        self.busy = False
+        decoded = self.inner.decode_detailed(frames)
+        return Counted(**vars(decoded), counts={"reads": np.full(len(frames), 3)})
+
+
+def test_a_slow_device_sees_the_same_frames_in_small_parts(monkeypatch):
+    monkeypatch.setattr(schedule, "BATCH_SECONDS", 0.01 / 2)
+    model = Entrant(label="model", spec=tannerforge.make_spec("sbms"))
+    device = replace(model, label="device", source="board", build=SlowDevice, exclusive=True)
+    channel = make_channel(tannerforge.load_code("72_12"), "depolarizing", 0.08)
+    fast, slow = run_experiment([model, device], [channel], Limits(shots=999, errors=20), workers=3)
+    assert slow.counts.pop("reads") == 2 * 3 * slow.shots
+    assert counted([slow]) == counted([fast])
+
+
+@pytest.mark.parametrize(
+    "wrong", [{"max_shots": 0}, {"max_errors": 1.5}, {"seed": -1}, {"points": []}, {"workers": 1e6}]
+)
+def test_bad_arguments_are_refused(wrong):
+    with pytest.raises(tannerforge.InputError):
+        simulate(**wrong)
+
+
+@pytest.mark.parametrize(("errors", "shots"), [(0, 10**7), (1, 10), (10, 10), (155, 10**6)])
+def test_the_interval_is_scipys_exact_one(errors, shots):
+    exact = stats.binomtest(errors, shots).proportion_ci()
+    assert tannerforge.confidence_interval(errors, shots) == pytest.approx(tuple(exact), rel=1e-4)

@@ -129,7 +129,7 @@ def _weigh(
                 tripped[:] = 0
             column = place - shot * n
             for row in rows[starts[column] : starts[column + 1]]:
-                change = 1 - 2 * np.int64(tripped[row])
+                change = -1 if tripped[row] else 1
                 tripped[row] ^= 1
                 weight += change
                 if row >= first_bit:

@@ -14,6 +14,7 @@ from benchmarks.common import Scoreboard
 from golden.channels.factory import make_channel
 from golden.codes.load import load_code
 from golden.decoders.factory import make_decoder
+from tannerforge.experiments.batches import block_shots
 
 SUM_PRODUCT = "bp:iterations=100"
 MIN_SUM = "minsum:bits=float,alpha=1,iterations=100"
@@ -75,17 +76,17 @@ def channel_nanoseconds(code_name: str, point: float, decoder_name: str) -> floa
     code = load_code(code_name)
     channel, syndromes = make_channel(code, None, point), code.is_css
     decoders = {sector: make_decoder(code, decoder_name, sector=sector) for sector in code.sectors}
-    times = []
+    shots, times = block_shots(channel), []
     for index in range(40):
         start = time.thread_time()
-        batch = channel.draw(BATCH, np.random.SeedSequence(index))
+        batch = channel.draw(shots, np.random.SeedSequence(index))
         frames = {sector: batch.frames(sector, syndromes=syndromes) for sector in decoders}
         drawn = time.thread_time()
         answers = {s: decoders[s].decode_detailed(frames[s], posteriors=False) for s in decoders}
         decoding = time.thread_time() - drawn
         batch.judge(answers, syndromes=syndromes)
         times.append(time.thread_time() - start - decoding)
-    return float(np.median(times)) * 1e9 / BATCH
+    return float(np.median(times)) * 1e9 / shots
 
 
 def main() -> None:

@@ -84,8 +84,18 @@ def _by_column(matrix: sparse.spmatrix) -> tuple[Array, Array]:
 
 def _packed(bits: Bits) -> Array:
     """The whole batch as one string of 64-bit words, in which a clean shot is quickly passed."""
-    octets = np.packbits(bits.reshape(-1), bitorder="little")
-    return np.concatenate([octets, np.zeros(-len(octets) % 8, np.uint8)]).view("<u8")
+    flat = np.ascontiguousarray(bits, np.uint8).reshape(-1)
+    octets, whole = np.zeros(8 * (len(flat) // 64 + 1), np.uint8), len(flat) // 8
+    _gather_low_bits(flat[: 8 * whole].view("<u8"), octets)
+    octets[whole] = sum(bit << place for place, bit in enumerate(flat[8 * whole :].tolist()))
+    return octets.view("<u8")
+
+
+@kernel
+def _gather_low_bits(groups: Array, octets: Array) -> None:
+    """The product lines up the low bits of eight bytes in its top byte. It beats np.packbits."""
+    for index in range(len(groups)):
+        octets[index] = (groups[index] * np.uint64(0x0102040810204080)) >> np.uint64(56)
 
 
 @kernel
@@ -99,9 +109,10 @@ def _add_columns(places: Array, n: np.uint64, starts: Array, rows: Array, sums: 
     for place in places:
         shot = np.uint64(place) // n
         column = np.uint64(place) - shot * n
+        syndrome = sums[shot]
         entry, stop = np.uint64(starts[column]), starts[column + np.uint64(1)]
         while entry < stop:
-            sums[shot, rows[entry]] ^= 1
+            syndrome[rows[entry]] ^= 1
             entry += np.uint64(1)
 
 

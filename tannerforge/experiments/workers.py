@@ -45,7 +45,7 @@ class Threads:
         return job.result() if futures.wait([job], seconds).done else None
 
     def close(self) -> None:
-        self._pool.shutdown(wait=False, cancel_futures=True)
+        self._pool.shutdown(cancel_futures=True)
 
 
 class Cluster:
@@ -63,7 +63,9 @@ class Cluster:
         self._dask: Any = distributed
         self._address = address
         try:
-            if not address.strip():
+            # A Client that is given a malformed address hangs when it is closed.
+            host, port = self._dask.comm.get_address_host_port(address)
+            if not host or not 0 < port < 2**16:
                 raise ValueError
             self._client = self._dask.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
         except (ValueError, TypeError):

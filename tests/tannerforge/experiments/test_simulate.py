@@ -157,3 +157,8 @@ def test_a_missing_cluster_is_exit_3(cli, monkeypatch):
     assert (unreachable.status, uninstalled.status) == (3, 3)
     assert "no Dask scheduler" in unreachable.err
     assert "tannerforge[cluster]" in uninstalled.err
+
+
+@pytest.mark.parametrize("address", ["", "127.0.0.1", "tcp://127.0.0.1:x", "ftp://127.0.0.1:1"])
+def test_a_malformed_address_is_refused(cli, address):
+    assert cli(*RUN, "--scheduler", address).refused("tcp://HOST:PORT")

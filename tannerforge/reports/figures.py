@@ -3,6 +3,7 @@
 import io
 import warnings
 from pathlib import Path
+from typing import Any
 
 import matplotlib
 from matplotlib.figure import Figure
@@ -14,8 +15,8 @@ from golden.support.files import write_atomically
 PICTURE_FORMATS = ("png", "svg", "pdf")
 
 
-def new_figure(width: float, height: float) -> Figure:
-    return Figure(figsize=(width, height), dpi=150, layout="constrained")
+def new_figure(width: float, height: float, dpi: int = 150) -> Figure:
+    return Figure(figsize=(width, height), dpi=dpi, layout="constrained")
 
 
 def literal(text: str) -> str:
@@ -34,7 +35,9 @@ def picture(figure: Figure, chosen: str) -> bytes:
     """The figure's file. The same figure always gives the same bytes."""
     buffer = io.BytesIO()
     undated = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}.get(chosen)
-    with matplotlib.rc_context({"svg.hashsalt": "tannerforge"}), warnings.catch_warnings():
+    # Publishers refuse Type 3 fonts, which are Matplotlib's default.
+    settings: Any = {"svg.hashsalt": "tannerforge", "pdf.fonttype": 42}
+    with matplotlib.rc_context(settings), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         figure.savefig(buffer, format=chosen, metadata=undated)
     return buffer.getvalue()

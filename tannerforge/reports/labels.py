@@ -1,0 +1,151 @@
+"""Names for studies and curves. A curve's label holds only what sets it apart from the others."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from golden.decoders.registry import spec_from_dict
+from golden.support.errors import InputError
+from tannerforge.experiments.statistics import compact_json
+from tannerforge.reports.curves import FOREIGN, Curve, Study
+
+_CHANNELS = {"awgn": "AWGN", "bsc": "binary symmetric channel", "rayleigh": "Rayleigh fading"}
+_LONGEST_VALUE = 24
+
+
+def title(study: Study) -> str:
+    if study.curves[0].source == FOREIGN:
+        return "Other decoders" if study.axis else "Other decoders, without p"
+    settings = study.channel
+    name = str(settings.pop("name", "unknown"))
+    # The axis has its own label, the sectors go with the code, and a switch that is off is usual.
+    details = [
+        _setting(key, value)
+        for key, value in settings.items()
+        if key not in ("axis", "sectors") and value is not False
+    ]
+    channel = _CHANNELS.get(name, f"{name} channel")
+    if details:
+        channel += f" ({', '.join(details)})"
+    if len(study.codes) > 1:
+        return f"{len(study.codes)} codes, {channel}"
+    return f"{code_name(study.curves[0])}, {channel}"
+
+
+def code_name(curve: Curve, *, size: bool = True) -> str:
+    metadata = curve.metadata
+    name = str(metadata["code"])
+    if size and "n" in metadata and "k" in metadata:
+        numbers = f"{metadata['n']}, {metadata['k']}"
+        name += f" [[{numbers}]]" if curve.is_quantum else f" ({numbers})"
+    if metadata.get("sectors") in (["hx"], ["hz"]):
+        name += f", {metadata['sectors'][0]} only"
+    return name
+
+
+def rate_name(study: Study) -> str:
+    return "Logical error rate per shot" if study.curves[0].is_logical else "Block error rate"
+
+
+def point_name(study: Study, point: float | None) -> str:
+    if study.axis is None:
+        return ""
+    quantity, decibels, _ = study.axis.partition(" (dB)")
+    return f"{quantity} = {point:g}{' dB' if decibels else ''}"
+
+
+def labels(study: Study) -> dict[Curve, str]:
+    curves = study.curves
+    differing = _differing_settings(curves)
+    several_decoders = len({curve.decoder_key for curve in curves}) > 1
+    several_algorithms = len({str(curve.spec.get("decoder")) for curve in curves}) > 1
+    several_sources = len({curve.source for curve in curves}) > 1
+    code_names = _code_names(curves) if len(study.codes) > 1 else {}
+    found = {}
+    for curve in curves:
+        spec = curve.spec
+        parts = [code_names[curve.code_key]] if code_names else []
+        if several_algorithms or not (several_decoders or code_names):
+            parts.append(str(spec.get("decoder")))
+        parts += [_setting(name, spec[name]) for name in differing if name in spec]
+        if several_sources:
+            parts.append(curve.source)
+        found[curve] = ", ".join(parts) or str(spec.get("decoder"))
+    # Shortened values, or settings that one curve lacks, could leave two labels alike.
+    texts = list(found.values())
+    return {
+        curve: f"{text} (#{index})" if texts.count(text) > 1 else text
+        for index, (curve, text) in enumerate(found.items(), start=1)
+    }
+
+
+def shared_algorithm(study: Study) -> str:
+    """The decoder's name where the labels leave it out, or else nothing."""
+    names = {str(curve.spec.get("decoder")) for curve in study.curves}
+    return names.pop() if len(names) == 1 and len(study.curves) > 1 else ""
+
+
+def spelled(spec: Mapping[str, Any]) -> str:
+    """The whole spec, as `--decoder` takes it."""
+    pairs = ",".join(f"{name}={_value(spec[name])}" for name in spec if name != "decoder")
+    return f"{spec.get('decoder')}:{pairs}".removesuffix(":")
+
+
+def _code_names(curves: Iterable[Curve]) -> dict[str, str]:
+    firsts = {curve.code_key: curve for curve in curves}
+    names = {key: code_name(curve, size=False) for key, curve in firsts.items()}
+    alike = list(names.values())
+    return {
+        key: f"{name} #{firsts[key].metadata['code_hash'][:6]}" if alike.count(name) > 1 else name
+        for key, name in names.items()
+    }
+
+
+def _differing_settings(curves: Sequence[Curve]) -> list[str]:
+    names = dict.fromkeys(name for curve in curves for name in curve.spec if name != "decoder")
+    differing = []
+    for name in sorted(names, key=lambda name: name != "bits"):
+        having = [curve for curve in curves if name in curve.spec]
+        algorithms = [curve.spec.get("decoder") for curve in having]
+        lacking = any(c.spec.get("decoder") in algorithms and c not in having for c in curves)
+        varies = len({compact_json(curve.spec[name]) for curve in having}) > 1
+        if lacking or (varies and not all(_is_default(curve, name) for curve in having)):
+            differing.append(name)
+    return differing
+
+
+def _is_default(curve: Curve, name: str) -> bool:
+    """Whether the other settings imply this one, as a word length implies its prior."""
+    if curve.source == FOREIGN:
+        return False
+    others = curve.spec
+    value = others.pop(name)
+    try:
+        return bool(spec_from_dict(others).as_dict().get(name) == value)
+    except (InputError, KeyError, TypeError):
+        return False
+
+
+def _setting(name: str, value: Any) -> str:
+    text = _value(value)
+    if len(text) > _LONGEST_VALUE:
+        text = text[: _LONGEST_VALUE // 2] + "…"
+    match name:
+        case "bits":
+            return "floating point" if value == "float" else f"{text} bits"
+        case "iterations":
+            return f"{text} iteration{'' if value == 1 else 's'}"
+        case "alpha":
+            return f"α = {text}"
+        case "modulation":
+            return text.upper()
+        case "knowledge":
+            return f"{'no' if value == 'none' else text} channel knowledge"
+        case "all_zero":
+            return "all-zero codeword"
+        case "fixed_latency":
+            return "fixed latency" if value else "early stop"
+    return f"{name} = {text}"
+
+
+def _value(value: Any) -> str:
+    return value if isinstance(value, str) else compact_json(value).removesuffix(".0")

@@ -1,0 +1,124 @@
+"""The sections of a report on statistics: one for each study, and one on how they were made."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from golden.support.command import printable
+from tannerforge.experiments.rates import confidence_interval
+from tannerforge.experiments.statistics import compact_json, read_provenance
+from tannerforge.reports import labels, latency
+from tannerforge.reports.curves import FOREIGN, Study
+from tannerforge.reports.latency_plots import latency_plots
+from tannerforge.reports.page import Block, Gallery, Listing, Paragraph, Section, Table
+from tannerforge.reports.rate_plots import bit_plot, block_plot
+
+_ABSENT = "–"
+
+_Row = dict[str, str | None]
+
+
+def study_section(
+    study: Study, *, latency_at: float | None = None, megahertz: float | None = None
+) -> Section:
+    plots = [block_plot(study), bit_plot(study), *latency_plots(study, latency_at, megahertz)]
+    blocks: list[Block | None] = [
+        Gallery([plot for plot in plots if plot]),
+        _rate_table(study),
+        _latency_table(study, megahertz),
+        _specs(study),
+    ]
+    return Section(printable(labels.title(study)), [block for block in blocks if block])
+
+
+def provenance_section(paths: Sequence[Path]) -> Section:
+    entries = [("Statistics", "\n".join(printable(str(path)) for path in dict.fromkeys(paths)))]
+    runs = read_provenance(paths)
+    commands: dict[str, list[str]] = {}
+    for run in runs:
+        versions = ", ".join(f"{name} {version}" for name, version in run["versions"].items())
+        commands.setdefault(versions, []).append(str(run["command"]) or "(called from Python)")
+    for versions, lines in commands.items():
+        entries.append((f"Run with {printable(versions)}", "\n".join(map(printable, lines))))
+    blocks: list[Block] = [Listing(entries)]
+    if not runs:
+        blocks.append(Paragraph("These files do not record the commands that made them."))
+    return Section("Commands and versions", blocks)
+
+
+def _rate_table(study: Study) -> Table | None:
+    rows: list[_Row] = []
+    for curve, label in labels.labels(study).items():
+        for point, tally in curve.points.items():
+            low, high = confidence_interval(tally.errors, tally.shots)
+            bit_rate, undetected = curve.bit_rate(tally), tally.counts.get("undetected")
+            rows.append(
+                _row(study, label, point)
+                | {
+                    "Rate": _rate(tally.errors / tally.shots) if tally.errors else "none seen",
+                    "Errors": f"{tally.errors:,}",
+                    "Shots": f"{tally.shots:,}",
+                    "95% interval": f"{_rate(low)} to {_rate(high)}",
+                    "Undetected": None if undetected is None else f"{undetected:,}",
+                    "Bit errors": None if bit_rate is None else f"{tally.counts['bit_errors']:,}",
+                    "Bit error rate": _rate(bit_rate) if bit_rate else None,
+                }
+            )
+    return _table(f"{labels.rate_name(study)} (source: {study.sources})", rows)
+
+
+def _latency_table(study: Study, megahertz: float | None) -> Table | None:
+    rows: list[_Row] = []
+    caption = f"Latency (source: {study.sources}"
+    for curve, label in labels.labels(study).items():
+        for point, tally in curve.points.items():
+            if (taken := latency.iterations(tally)) is None:
+                continue
+            row = _row(study, label, point) | {
+                "Mean iterations": f"{taken.mean:.2f}",
+                "99% within": f"{taken.percentile(99):,}",
+                "Most seen": f"{taken.longest:,}",
+            }
+            if cycles := latency.cycles(curve, tally):
+                worst = tally.metadata["cycles"]["worst"]
+                row["Mean cycles"] = f"{cycles.mean:.2f}"
+                row["99% within (cycles)"] = f"{cycles.percentile(99):,}"
+                row["Worst case (cycles)"] = f"{worst:,}"
+                if megahertz:
+                    row["Mean (ns)"] = f"{cycles.mean * 1000 / megahertz:,.1f}"
+                    row["Worst case (ns)"] = f"{worst * 1000 / megahertz:,.1f}"
+            rows.append(row)
+    if any("Mean cycles" in row for row in rows):
+        caption += "; cycles are iteration counts through the core's cycle formula"
+        caption += f"; ns at an assumed clock of {megahertz:g} MHz" if megahertz else ""
+    return _table(caption + ")", rows)
+
+
+def _specs(study: Study) -> Listing | None:
+    entries = [
+        (f"Resolved spec: {label}", labels.spelled(curve.spec))
+        for curve, label in labels.labels(study).items()
+        if label != labels.spelled(curve.spec)
+    ]
+    if study.curves[0].source != FOREIGN:
+        entries.append(("Channel", compact_json(study.channel)))
+        hashes = {c.metadata["code_hash"]: labels.code_name(c) for c in study.curves}
+        entries += [(f"Hash of {name}", digest) for digest, name in hashes.items()]
+    entries = [(printable(label), printable(text)) for label, text in entries]
+    return Listing(entries) if entries else None
+
+
+def _row(study: Study, label: str, point: float | None) -> _Row:
+    return {"Decoder": label, study.axis: f"{point:g}"} if study.axis else {"Decoder": label}
+
+
+def _table(caption: str, rows: Sequence[_Row]) -> Table | None:
+    """A table of the columns that hold anything."""
+    names = dict.fromkeys(name for row in rows for name in row)
+    header = [name for name in names if any(row.get(name) for row in rows)]
+    cells = [[printable(row.get(name) or _ABSENT) for name in header] for row in rows]
+    header = [printable(name) for name in header]
+    return Table(caption=printable(caption), header=header, rows=cells) if rows else None
+
+
+def _rate(value: float) -> str:
+    return f"{value:.2e}".replace("e-0", "e-").replace("e+00", "") if value else "0"

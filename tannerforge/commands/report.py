@@ -64,7 +64,7 @@ def run(arguments: argparse.Namespace) -> Outcome:
     if out_format in _PICTURES:
         figures[arguments.out] = _panels(plots, arguments.kind or "block")
     for plot in plots if arguments.plots else []:
-        stem = re.sub(r"\W+", "-", plot.title, flags=re.ASCII).strip("-").lower()[:80]
+        stem = re.sub(r"\W+", "-", plot.title, flags=re.ASCII)[:100].strip("-").lower()
         names = (f"{stem}{f'-{n}' * (n > 1)}-{plot.kind}" for n in range(1, len(plots) + 2))
         paths = (arguments.plots / f"{name}.{arguments.plot_format or 'pdf'}" for name in names)
         figures[next(path for path in paths if path not in figures)] = [plot]

@@ -132,7 +132,9 @@ def _label_axes(study: Study, axes: Axes, rate: str) -> None:
     crossover = study.channel.get("name") == "bsc"
     axes.set_xlabel(f"{'Crossover probability' if crossover else 'Physical error rate'} $p$")
     points = [point or 0 for curve in study.curves for point in curve.points]
-    if min(points) > 0 and (span := max(points) / min(points)) >= 3:
+    if len(set(points)) == 1:
+        axes.set_xticks(points[:1], [f"{points[0]:g}"])
+    elif min(points) > 0 and (span := max(points) / min(points)) >= 3:
         axes.set_xscale("log")
         if span <= 200:
             steps = (1, 2, 3, 4, 6, 8) if span < 9 else (1, 2, 5)

@@ -15,6 +15,8 @@ if TYPE_CHECKING:
     from golden.codes.code import Code
 
 CODE_HELP = "a built-in name (see `tannerforge codes`) or a matrix file"
+ASSUMED_MEGAHERTZ = 125.0
+"""The clock of Valls et al., for latencies when none has been routed or given."""
 
 
 def positive_integer(text: str) -> int:
@@ -32,6 +34,20 @@ def seed(text: str) -> int:
     if not (text.isascii() and text.isdigit() and len(text) <= 20 and int(text) < 2**64):
         raise argparse.ArgumentTypeError(f"{text!r} is not a seed; use a whole number from 0")
     return int(text)
+
+
+def _megahertz(text: str) -> float:
+    try:
+        value = float(text.lower().removesuffix("mhz"))
+    except ValueError:
+        value = 0
+    if not 0.001 <= value <= 100_000:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a clock in MHz; use one such as 125")
+    return value
+
+
+def add_clock_argument(parser: argparse.ArgumentParser, description: str) -> None:
+    parser.add_argument("--clock", type=_megahertz, metavar="MHZ", help=description)
 
 
 def add_sector_argument(parser: argparse.ArgumentParser) -> None:

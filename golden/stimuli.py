@@ -8,7 +8,7 @@ from scipy import sparse
 
 from golden.codes import gf2
 from golden.decoders.problem import Problem, message_type, quantize
-from golden.decoders.reference import Step, batches, trace
+from golden.decoders.reference import Step, batches, magnitudes, trace
 from golden.support.arrays import Array
 
 KINDS = 16
@@ -41,10 +41,11 @@ def _states_of(problem: Problem, step: Step) -> dict[str, Array]:
     graph, spec = problem.graph, problem.spec
     last = step.iteration == spec.iterations
     unsaturated = step.posteriors[:, graph.edge_columns] - step.to_variables
+    sizes = magnitudes(step.to_checks, spec)
     tied = np.zeros(len(step.frames), bool)
     for _, edges in graph.checks_by_degree:
         if edges.shape[1] >= 2:
-            smallest = np.sort(np.abs(step.to_checks[:, edges]), axis=2)
+            smallest = np.sort(sizes[:, edges], axis=2)
             tied |= (smallest[..., 0] == smallest[..., 1]).any(axis=1)
     # Messages count only where a later iteration uses them.
     used = ~step.converged & (not last)
@@ -52,9 +53,9 @@ def _states_of(problem: Problem, step: Step) -> dict[str, Array]:
         "non_convergence": ~step.converged & last,
         "converged_at_once": step.converged & (step.iteration == 0),
         "converged_at_limit": step.converged & last,
-        "saturation": used & (np.abs(unsaturated) > spec.limit).any(axis=1),
+        "saturation": used & (magnitudes(unsaturated, spec) > spec.limit).any(axis=1),
         "tied_minima": used & tied,
-        "zero_message": used & (step.to_checks == 0).any(axis=1),
+        "zero_message": used & (sizes == 0).any(axis=1),
         "zero_posterior": (step.posteriors == 0).any(axis=1),
     }
 

@@ -12,6 +12,7 @@ import numpy as np
 from golden.codes import gf2
 from golden.decoders.base import Decoded, ProblemDecoder
 from golden.decoders.problem import Problem
+from golden.decoders.spec import MinSumSpec
 from golden.support.arrays import Array, Indices
 
 MESSAGES_PER_BATCH = 2**20
@@ -29,6 +30,12 @@ class Step:
     converged: Array
 
 
+def magnitudes(to_checks: Array, spec: MinSumSpec) -> Array:
+    return (
+        np.where(to_checks < 0, ~to_checks, to_checks) if spec.ones_complement else abs(to_checks)
+    )
+
+
 def check_update(problem: Problem, to_checks: Array, syndromes: Array) -> Array:
     """σ[i,j] = (−1)^S[i] · Π sign R[i,j'] · max(α · min |R[i,j']| − offset, 0), over j' ≠ j."""
     spec = problem.spec
@@ -36,7 +43,7 @@ def check_update(problem: Problem, to_checks: Array, syndromes: Array) -> Array:
     for rows, edges in problem.graph.checks_by_degree:
         for place in range(edges.shape[1]):
             others = to_checks[:, np.delete(edges, place, axis=1)]
-            minimum = np.abs(others).min(axis=2, initial=spec.limit)
+            minimum = magnitudes(others, spec).min(axis=2, initial=spec.limit)
             magnitude = np.maximum(spec.scale(minimum) - spec.offset, 0)
             negative = ((others < 0).sum(axis=2) + syndromes[:, rows]) % 2
             to_variables[:, edges[:, place]] = np.where(negative, -magnitude, magnitude)
@@ -45,13 +52,14 @@ def check_update(problem: Problem, to_checks: Array, syndromes: Array) -> Array:
 
 def variable_update(problem: Problem, to_variables: Array, priors: Array) -> tuple[Array, Array]:
     """The posteriors P[j] = L[j] + Σ σ[i,j], and the messages R[i,j] = saturate(P[j] − σ[i,j])."""
-    graph, limit = problem.graph, problem.spec.limit
+    graph, spec = problem.graph, problem.spec
     posteriors = priors.copy()
     for columns, edges in graph.variables_by_degree:
         # One term at a time, by rising row: in floating point the order is part of the definition.
         for place in range(edges.shape[1]):
             posteriors[:, columns] += to_variables[:, edges[:, place]]
-    return posteriors, np.clip(posteriors[:, graph.edge_columns] - to_variables, -limit, limit)
+    rests = posteriors[:, graph.edge_columns] - to_variables
+    return posteriors, np.clip(rests, spec.start_value(-spec.limit), spec.limit)
 
 
 def trace(problem: Problem, values: Array) -> Iterator[Step]:
@@ -63,6 +71,7 @@ def trace(problem: Problem, values: Array) -> Iterator[Step]:
     else:
         syndromes = np.zeros((len(values), problem.m), np.uint8)
         priors = np.clip(values.astype(number), -spec.limit, spec.limit)
+    priors = spec.start_value(priors)
     to_variables = np.zeros((len(values), problem.graph.edges), number)
 
     for iteration in range(spec.iterations + 1):

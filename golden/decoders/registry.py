@@ -19,6 +19,9 @@ SPECS: dict[str, type[Spec]] = {
     "ml": MaximumLikelihoodSpec,
 }
 
+PRESETS = {"valls": "sbms:bits=6,alpha=0.75,rounding=terms,negation=twos,prior=8,iterations=20"}
+"""Names for a decoder with settings. `valls` is the equations and datapath of Valls et al."""
+
 
 def default_decoder(*, quantum: bool) -> str:
     return "sbms" if quantum else "minsum"
@@ -26,13 +29,16 @@ def default_decoder(*, quantum: bool) -> str:
 
 def setting_names(decoder: str) -> list[str]:
     """The settings of a decoder, whose name may carry settings of its own."""
-    return [setting.name for setting in _spec_class(decoder.partition(":")[0].strip()).settings()]
+    name = decoder.partition(":")[0].strip()
+    return [
+        field.name for field in _spec_class(PRESETS.get(name, name).partition(":")[0]).settings()
+    ]
 
 
 def make_spec(decoder: str, **settings: Any) -> Spec:
     """The spec for a name such as `sbms` or `sbms:bits=4,alpha=0.875`.
 
-    Settings in the name win over `settings`.
+    Settings in the name win over `settings`, and both win over a preset's.
     """
     name, _, suffix = (part.strip() for part in decoder.partition(":"))
     for pair in filter(None, suffix.split(",")):
@@ -40,6 +46,9 @@ def make_spec(decoder: str, **settings: Any) -> Spec:
         if not equals:
             raise InputError(f"{pair!r} in {decoder!r} has no value; write it as {key}=VALUE")
         settings[key.replace("-", "_")] = value
+    if name in PRESETS:
+        name, _, preset = PRESETS[name].partition(":")
+        settings = dict(pair.split("=") for pair in preset.split(",")) | settings
     known = setting_names(name)
     for key in settings:
         if key not in known:
@@ -54,5 +63,5 @@ def spec_from_dict(stored: Mapping[str, Any]) -> Spec:
 
 def _spec_class(name: str) -> type[Spec]:
     if name not in SPECS:
-        raise InputError(f"there is no decoder {name!r}; {suggest(name, SPECS)}")
+        raise InputError(f"there is no decoder {name!r}; {suggest(name, [*SPECS, *PRESETS])}")
     return SPECS[name]

@@ -66,7 +66,11 @@ class MinSumSpec(Spec):
     rounding: str = setting(
         choice("nearest", "floor", "terms"), "nearest", "how α times a minimum becomes an integer"
     )
+    negation: str = setting(
+        choice("ones", "twos"), "ones", "complement that makes a variable's message a magnitude"
+    )
     iterations: int = setting(integer(1, 65535), 20, "iteration limit")
+    clocks: int = setting(integer(1, 2), 2, "clock cycles in an iteration")
     fixed_latency: bool = setting(SWITCH, False, "answer every frame after the worst-case time")
 
     def __post_init__(self) -> None:
@@ -78,6 +82,15 @@ class MinSumSpec(Spec):
     @property
     def is_fixed_point(self) -> bool:
         return bool(self.bits != FLOAT)
+
+    @property
+    def ones_complement(self) -> bool:
+        """Whether a prior, posterior or variable's message x stands for x + ½, so that −x is ~x."""
+        return self.is_fixed_point and self.negation == "ones"
+
+    def start_value(self, prior: Any) -> Any:
+        """A saturated prior as the sums hold it. In ones' complement it gains ½ in magnitude."""
+        return prior - (prior < 0) if self.ones_complement else prior
 
     @property
     def limit(self) -> Any:
@@ -145,7 +158,7 @@ class SyndromeSpec(MinSumSpec):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        self._default("prior", self._for_width({3: 2, 4: 3, 5: 4, 6: 5, 7: 10}))
+        self._default("prior", self._for_width({3: 1, 4: 2, 5: 3, 6: 5, 7: 10}))
         if self.is_fixed_point and not 1 <= self.prior <= self.limit:
             raise InputError(f"prior is {self.prior:g}; at {self.bits} bits use 1 to {self.limit}")
 

@@ -3,6 +3,7 @@
 import argparse
 import json
 import os
+import shlex
 import signal
 import sys
 import threading
@@ -62,6 +63,7 @@ def execute(parser: argparse.ArgumentParser, argv: Sequence[str] | None) -> int:
     try:
         with _plain_warnings(), _termination_as_interrupt(), showing_progress():
             arguments = parser.parse_args(words)
+            arguments.command_line = shlex.join([parser.prog, *words])
             outcome = arguments.run(arguments)
         print(json.dumps(outcome.data, indent=2) if arguments.json else outcome.text, flush=True)
     except TannerforgeError as error:

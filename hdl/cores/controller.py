@@ -11,10 +11,11 @@ from hdl.cores.blocks import Block, wire
 
 
 class Controller(Block):
-    """Alternates `checking` and `updating` cycles until a frame converges or meets the limit.
+    """Steps a frame until it converges or meets the iteration limit.
 
-    In a checking cycle the check nodes work on the next iteration while `satisfied` judges the
-    last one, so that the convergence check costs no cycle. Every output comes from a register.
+    In a `checking` cycle the nodes work on the next iteration while `satisfied` judges the last
+    one, so that the convergence check costs no cycle. With two clocks an iteration, an `updating`
+    cycle follows each. `clear` empties the check nodes, and `capture` loads the estimates.
     """
 
     kind_name = "controller"
@@ -41,39 +42,43 @@ class Controller(Block):
         spec = self._spec
         loading = Signal()
         checking = Signal()
-        updating = Signal()
         # After a reset the check nodes need one cycle to clear before a frame may come.
         waking = Signal(init=1)
         elapsed = Signal.like(self.iterations)
+        at_limit = Signal()
 
         accepted = wire(m, "accepted", self.in_valid & self.in_ready)
         delivered = wire(m, "delivered", self.out_valid & self.out_ready)
         idle_next = wire(m, "idle_next", waking | delivered | (self.in_ready & ~self.in_valid))
         starting = loading if timing.load_cycles(spec) else accepted
-        at_limit = elapsed == spec.iterations
         stops = at_limit if spec.fixed_latency else at_limit | self.satisfied
         finishing = wire(m, "finishing", checking & stops)
-        continuing = wire(m, "continuing", checking & ~finishing)
-        improving = wire(m, "improving", continuing & ~self.satisfied)
+        continuing = wire(m, "continuing", checking & ~stops)
+        improving = wire(m, "improving", checking & ~at_limit & ~self.satisfied)
 
+        if spec.clocks == 1:
+            updating, running_next = continuing, accepted
+            m.d.comb += self.capture.eq(loading | improving)
+        else:
+            updating, running_next = Signal(name="updating"), starting
+            first_estimate = accepted if timing.load_cycles(spec) else idle_next
+            m.d.sync += [updating.eq(continuing), self.capture.eq(improving | first_estimate)]
+        if timing.load_cycles(spec):
+            m.d.sync += loading.eq(accepted)
         m.d.sync += [
             waking.eq(0),
             self.in_ready.eq(idle_next),
             checking.eq(starting | updating),
-            updating.eq(continuing),
             self.out_valid.eq(finishing | (self.out_valid & ~self.out_ready)),
-            self.clear.eq(finishing | (self.clear & ~starting)),
-            self.capture.eq(improving | (accepted if timing.load_cycles(spec) else idle_next)),
+            self.clear.eq(finishing | (self.clear & ~running_next)),
         ]
-        if timing.load_cycles(spec):
-            m.d.sync += loading.eq(accepted)
         with m.If(checking):
             m.d.sync += self.converged.eq(self.satisfied)
 
         with m.If(self.in_ready):
-            m.d.sync += elapsed.eq(0)
+            m.d.sync += [elapsed.eq(0), at_limit.eq(0)]
         with m.Elif(updating):
-            m.d.sync += elapsed.eq(elapsed + 1)
+            m.d.sync += [elapsed.eq(elapsed + 1), at_limit.eq(elapsed == spec.iterations - 1)]
         if not spec.fixed_latency:
             m.d.comb += self.iterations.eq(elapsed)
             return m

@@ -13,7 +13,7 @@ from hdl.cores import messages
 from hdl.cores.blocks import place
 from hdl.cores.check_node import CheckNode
 from hdl.cores.controller import Controller
-from hdl.cores.variable_node import VariableNode
+from hdl.cores.variable_node import LlrInput, VariableNode
 
 MAX_NODES_AND_EDGES = 250_000
 MAX_PORT_BITS = 65_000
@@ -74,8 +74,8 @@ class MinSumCore(wiring.Component):
 
     `frames` carries `frame_layout`; a positive LLR means 0. `results` carries `estimate`, whose
     bit j is column j's, and `status`. A frame of k iterations takes 2k + 1 cycles from its
-    handshake to `results.valid`, or 2k + 2 with LLRs. The next one is accepted a cycle after the
-    result is taken.
+    handshake to `results.valid`, 2k + 2 with LLRs, or k + 2 at one clock an iteration. The next
+    one is accepted a cycle after the result is taken.
     """
 
     def __init__(self, problem: Problem) -> None:
@@ -110,7 +110,7 @@ class MinSumCore(wiring.Component):
             converged=self.results.payload.status.converged,
             iterations=self.results.payload.status.iterations,
         )
-        frame = self._hold_frame(m)
+        frame = self._hold_frame(m, platform)
         syndrome = frame if spec.takes_syndromes else [Const(0)] * graph.m
         checks = [
             _packed(check_wire(row), messages.check_output(spec, degree))
@@ -142,7 +142,9 @@ class MinSumCore(wiring.Component):
             incident = graph.column_edges(column)
             neighbours = [checks[row] for row in graph.edge_rows[incident]]
             places = graph.place_in_row[incident].tolist()
-            prior = int(self.problem.priors[column]) if spec.takes_syndromes else None
+            prior = (
+                spec.start_value(int(self.problem.priors[column])) if spec.takes_syndromes else None
+            )
             place(
                 m,
                 platform,
@@ -161,13 +163,15 @@ class MinSumCore(wiring.Component):
         ]
         return m
 
-    def _hold_frame(self, m: Module) -> list[Value]:
+    def _hold_frame(self, m: Module, platform: Any) -> list[Value]:
         """The input, sampled for as long as the core is ready, so that `valid` has no fan-out."""
         spec = self.problem.spec
         held = []
         for index, value in enumerate(self.frames.payload):
             if not spec.takes_syndromes:
-                value = value | (value == -spec.limit - 1)
+                start = Signal(spec.bits, name=f"start_{index}")
+                place(m, platform, f"input_{index}", (LlrInput, spec), llr=value, start=start)
+                value = start
             name = f"syndrome_{index}" if spec.takes_syndromes else f"llr_{index}"
             held.append(Signal(frame_layout(self.problem).elem_shape, name=name, reset_less=True))
             m.d.sync += held[-1].eq(Mux(self.frames.ready, value, held[-1]))

@@ -27,8 +27,11 @@ def minima(spec: MinSumSpec) -> data.StructLayout:
     return data.StructLayout({"first": width, "second": width})
 
 
-EDGE_FLAGS = data.StructLayout({"sign": 1, "takes_second": 1})
-"""What is particular to one edge of a check. The owner of the first minimum takes the second."""
+EDGE_FLAGS = data.StructLayout({"positive": 1, "takes_second": 1})
+"""What is particular to one edge of a check. The owner of the first minimum takes the second.
+
+The sign is sent inverted, which saves the variable's carry chains an inverter.
+"""
 
 
 @cache

@@ -4,12 +4,15 @@ from golden.decoders.spec import MinSumSpec
 
 
 def cycles_per_iteration(spec: MinSumSpec) -> int:
-    return 2
+    return spec.clocks
 
 
 def load_cycles(spec: MinSumSpec) -> int:
-    """Cycles before the first estimate. Built-in priors are already in place when a frame comes."""
-    return 0 if spec.takes_syndromes else 1
+    """Cycles before the first estimate is in its register.
+
+    With built-in priors and registered variable nodes, it is there before the frame comes.
+    """
+    return 0 if spec.takes_syndromes and spec.clocks == 2 else 1
 
 
 def base_cycles(spec: MinSumSpec) -> int:

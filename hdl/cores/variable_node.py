@@ -8,18 +8,46 @@ from amaranth.lib.wiring import In, Out
 
 from golden.decoders.spec import MinSumSpec
 from hdl.cores import messages
-from hdl.cores.blocks import Block, register, wire
+from hdl.cores.accumulator import Accumulator, add_with_carry, message_word
+from hdl.cores.blocks import Block, place, register, wire
+from hdl.cores.logic import look_up
+
+_CHAIN = 3
+
+
+class LlrInput(Block):
+    """The spec's `start_value` of an LLR from the port, whose most negative value saturates."""
+
+    kind_name = "llr_input"
+    clocked = False
+
+    def __init__(self, spec: MinSumSpec) -> None:
+        self._spec = spec
+        super().__init__({"llr": In(signed(spec.bits)), "start": Out(signed(spec.bits))})
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        low, negative = self.llr[:-1], self.llr[-1]
+        if self._spec.ones_complement:
+            borrows = Cat(1, *(~low[:bit].any() for bit in range(1, len(low))))
+            m.d.comb += self.start.eq(self.llr ^ Mux(negative & low.any(), borrows, 0))
+        else:
+            m.d.comb += self.start.eq(self.llr | (negative & ~low.any()))
+        return m
 
 
 class VariableNode(Block):
     """Adds the prior and the checks' messages, and returns to each check the sum of the rest.
 
-    `prior` is built in, or is None for a node with an `llr` port. The outputs are registered, and
-    the estimate changes only while `capture` is high.
+    `prior` is built in, or is None for a node with an `llr` port. Either is the spec's
+    `start_value`. The estimate is a register that changes only while `capture` is high. The
+    messages are registered too, unless an iteration has only one clock.
     """
 
     def __init__(self, spec: MinSumSpec, degree: int, prior: int | None) -> None:
         self._spec, self._degree, self._prior = spec, degree, prior
+        reach = degree * spec.check_limit + (spec.limit if prior is None else abs(prior))
+        self._width = max(reach.bit_length() + 1, spec.bits)
         self.kind_name = f"vnu{degree}"
         members = {"capture": In(1)}
         if prior is None:
@@ -32,30 +60,71 @@ class VariableNode(Block):
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
-        spec = self._spec
-        terms = [self._term(m, place) for place in range(self._degree)]
-        prior = self.llr if self._prior is None else Const(self._prior)
-        reach = self._degree * spec.check_limit + spec.limit
-        posterior = wire(m, "posterior", _total([prior, *terms]), range(-reach, reach + 1))
-        for place, term in enumerate(terms):
-            rest = wire(m, f"rest_{place}", posterior - term, posterior.shape())
-            size = wire(m, f"size_{place}", abs(rest))
-            magnitude = Mux(size > spec.limit, spec.limit, size)[: spec.bits - 1]
-            message = register(m, f"message_{place}", Cat(magnitude, rest[-1]))
-            m.d.comb += self.outputs.messages[place].eq(message)
+        # The posterior less one UNIT, which each subtraction puts back.
+        total = self._sum(m, platform, -1, self._degree)
+        for edge in range(self._degree):
+            rest = self._accumulate(m, platform, f"rest_{edge}", total, edge, subtracts=True)
+            message = Cat(self._magnitude(m, edge, rest), rest[-1])
+            if self._spec.clocks == 2:
+                message = register(m, f"message_{edge}", message)
+            m.d.comb += self.outputs.messages[edge].eq(message)
+
+        units = total[self._spec.bits - 1 :]
+        signs = [(count + 1) >> (len(units) - 1) & 1 for count in range(2 ** len(units))]
         estimate = Signal(reset_less=True)
         with m.If(self.capture):
-            m.d.sync += estimate.eq(posterior[-1])
+            m.d.sync += estimate.eq(look_up(units, signs, 1))
         m.d.comb += self.outputs.estimate.eq(estimate)
         return m
 
-    def _term(self, m: Module, place: int) -> Value:
-        minima, flags = self.inputs[place].minima, self.inputs[place].flags
-        size = wire(m, f"magnitude_{place}", Mux(flags.takes_second, minima.second, minima.first))
-        return wire(m, f"term_{place}", Mux(flags.sign, -size, size))
+    def _sum(self, m: Module, platform: Any, start: int, stop: int) -> Value:
+        """The sum over edges `start` to `stop`, less the first one's sign. −1 is the prior."""
+        name, count = f"sum_{start + 1}_{stop}", stop - start
+        if count == 1 and start < 0:
+            return self._lowered_prior(m)
+        if count == 1:
+            return message_word(m, name, self.inputs[start], self._spec)
+        # Chains are cheapest, and a tree of short chains is nearly as quick as a full tree.
+        if count <= _CHAIN:
+            earlier = self._sum(m, platform, start, stop - 1)
+            return self._accumulate(m, platform, name, earlier, stop - 1, subtracts=False)
+        middle = start + count // 2
+        halves = self._sum(m, platform, start, middle), self._sum(m, platform, middle, stop)
+        total = add_with_carry(*halves, ~self.inputs[middle].flags.positive)
+        return wire(m, name, total[: min(self._width, len(total))])
 
+    def _accumulate(
+        self, m: Module, platform: Any, name: str, total: Value, edge: int, *, subtracts: bool
+    ) -> Value:
+        result = Signal(min(self._width, len(total) + 1), name=name)
+        kind = (Accumulator, self._spec, len(total), len(result), subtracts)
+        place(
+            m,
+            platform,
+            f"{name}_unit",
+            kind,
+            total=total,
+            message=self.inputs[edge],
+            result=result,
+            unread=Signal(name=f"{name}_unread"),
+        )
+        return result
 
-def _total(terms: list[Value]) -> Value:
-    if len(terms) == 1:
-        return terms[0]
-    return _total(terms[: len(terms) // 2]) + _total(terms[len(terms) // 2 :])
+    def _lowered_prior(self, m: Module) -> Value:
+        """The prior, less the UNITs that the messages will bring, and one more."""
+        low, surplus = self._spec.bits - 1, self._degree + 1
+        if self._prior is not None:
+            return Const((self._prior - (surplus << low)) % 2**self._width, self._width)
+        high = self._width - low
+        units = [Const(-(surplus + sign) % 2**high, high) for sign in (0, 1)]
+        return wire(m, "prior", Cat(self.llr[:low], Mux(self.llr[-1], units[1], units[0])))
+
+    def _magnitude(self, m: Module, edge: int, rest: Value) -> Value:
+        low, sign = self._spec.bits - 1, rest[-1]
+        size = wire(m, f"folded_{edge}", rest[:-1] ^ sign.replicate(len(rest) - 1))
+        magnitude = size[:low] | Cat(0, size[low:]).any().replicate(low)
+        if self._spec.ones_complement:
+            return magnitude
+        magnitude = wire(m, f"short_{edge}", magnitude)
+        carries = Cat(Cat(sign, magnitude[:bit]).all() for bit in range(low))
+        return magnitude ^ (carries & (~magnitude.all()).replicate(low))

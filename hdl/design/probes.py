@@ -26,12 +26,12 @@ def variable_wires(problem: Problem) -> list[str]:
 def variable_cycle(problem: Problem, iteration: int) -> int:
     """The cycle in which the variable wires hold this iteration's R, from iteration 0."""
     spec = problem.spec
-    return timing.load_cycles(spec) + timing.cycles_per_iteration(spec) * iteration
+    return iteration if spec.clocks == 1 else timing.load_cycles(spec) + 2 * iteration
 
 
 def check_cycle(problem: Problem, iteration: int) -> int:
     """The cycle in which the check wires hold this iteration's σ, from iteration 1."""
-    return variable_cycle(problem, iteration) - 1
+    return variable_cycle(problem, iteration) - (problem.spec.clocks - 1)
 
 
 def to_variables(problem: Problem, words: Sequence[int]) -> Array:
@@ -41,17 +41,20 @@ def to_variables(problem: Problem, words: Sequence[int]) -> Array:
     for word, degree in zip(words, degrees[degrees > 0].tolist(), strict=True):
         output = messages.check_output(problem.spec, degree).from_bits(word)
         first, second = output.minima.first, output.minima.second
-        values += [(-1) ** f.sign * (second if f.takes_second else first) for f in output.flags]
+        values += [
+            (2 * f.positive - 1) * (second if f.takes_second else first) for f in output.flags
+        ]
     return np.array(values, np.int32)
 
 
 def to_checks(problem: Problem, words: Sequence[int]) -> Array:
     """R on each edge, from the values of `variable_wires`."""
     degrees = problem.graph.column_degrees
+    zero = -1 if problem.spec.ones_complement else 0
     values = []
     for word, degree in zip(words, degrees[degrees > 0].tolist(), strict=True):
         output = messages.variable_output(problem.spec, degree).from_bits(word)
-        values += [(-1) ** message.sign * message.magnitude for message in output.messages]
+        values += [zero - r.magnitude if r.sign else r.magnitude for r in output.messages]
     by_edge = np.zeros(problem.graph.edges, np.int32)
     by_edge[problem.graph.edges_by_column] = values
     return by_edge

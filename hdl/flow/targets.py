@@ -1,4 +1,4 @@
-"""The FPGA families and devices that synthesis knows."""
+"""The FPGA families and devices that synthesis and routing know."""
 
 import re
 from collections.abc import Mapping
@@ -9,7 +9,7 @@ from dataclasses import dataclass
 class Family:
     """How Yosys maps to a family, and how its cells are counted.
 
-    The hierarchy is kept, so that each kind of node is mapped once.
+    Whatever `script` does, the nodes stay modules, so that each kind is mapped only once.
     """
 
     script: str
@@ -17,6 +17,9 @@ class Family:
     """How many LUTs a cell takes, by a pattern for its type."""
     flip_flops: str
     carries: str
+    """The start of these cells' types."""
+    router: str | None = None
+    """nextpnr's program, or None where routing needs the vendor's tools."""
 
     def count_luts(self, cells: Mapping[str, int]) -> int:
         return sum(size * count(cells, pattern) for pattern, size in self.luts.items())
@@ -28,40 +31,51 @@ class Target:
     device: str
     luts: int
     flip_flops: int
+    router_flags: tuple[str, ...] = ()
 
 
-def count(cells: Mapping[str, int], pattern: str) -> int:
-    return sum(number for cell, number in cells.items() if re.fullmatch(pattern, cell))
+def count(cells: Mapping[str, int], start: str) -> int:
+    return sum(number for cell, number in cells.items() if re.match(start, cell))
 
 
-def _xilinx(family: str) -> Family:
-    return Family(
-        script=f"synth_xilinx -family {family} -noiopad -noclkbuf -nowidelut -nodsp",
-        luts={r"LUT\d|INV|SRL\w+": 1},
-        flip_flops=r"FD\w+",
-        carries=r"CARRY\d",
-    )
+def _xilinx(family: str, device: str, luts: int) -> Target:
+    script = f"synth_xilinx -family {family} -noiopad -noclkbuf"
+    mapping = Family(script=script, luts={"LUT|INV|SRL": 1}, flip_flops="FD", carries="CARRY")
+    return Target(family=mapping, device=device, luts=luts, flip_flops=2 * luts)
 
 
 ECP5 = Family(
-    script="synth_ecp5 -noflatten -nowidelut -nodsp",
+    script="synth_ecp5 -nowidelut",
     luts={"LUT4": 1, "CCU2C": 2},
     flip_flops="TRELLIS_FF",
     carries="CCU2C",
+    router="nextpnr-ecp5",
 )
 ICE40 = Family(
-    script="synth_ice40 -noflatten",
+    script="synth_ice40",
     luts={"SB_LUT4": 1},
-    flip_flops=r"SB_DFF\w*",
+    flip_flops="SB_DFF",
     carries="SB_CARRY",
+    router="nextpnr-ice40",
 )
 
+
+def _lattice(family: Family, device: str, cells: int, flags: str) -> Target:
+    return Target(
+        family=family,
+        device=device,
+        luts=cells,
+        flip_flops=cells,
+        router_flags=tuple(flags.split()),
+    )
+
+
 TARGETS = {
-    "xcu": Target(family=_xilinx("xcu"), device="xcvu095", luts=537_600, flip_flops=1_075_200),
-    "xc7": Target(family=_xilinx("xc7"), device="xc7a100t", luts=63_400, flip_flops=126_800),
-    "ecp5-25f": Target(family=ECP5, device="LFE5U-25F", luts=24_288, flip_flops=24_288),
-    "ecp5-45f": Target(family=ECP5, device="LFE5U-45F", luts=43_848, flip_flops=43_848),
-    "ecp5-85f": Target(family=ECP5, device="LFE5U-85F", luts=83_640, flip_flops=83_640),
-    "ice40-up5k": Target(family=ICE40, device="iCE40UP5K", luts=5_280, flip_flops=5_280),
-    "ice40-hx8k": Target(family=ICE40, device="iCE40HX8K", luts=7_680, flip_flops=7_680),
+    "xcu": _xilinx("xcu", "xcvu095-ffva2104-2-e", 537_600),
+    "xc7": _xilinx("xc7", "xc7a100tcsg324-1", 63_400),
+    "ice40-up5k": _lattice(ICE40, "iCE40UP5K", 5_280, "--up5k --package sg48"),
+    "ice40-hx8k": _lattice(ICE40, "iCE40HX8K", 7_680, "--hx8k --package ct256"),
+    "ecp5-25f": _lattice(ECP5, "LFE5U-25F-8", 24_288, "--25k --speed 8 --package CABGA381"),
+    "ecp5-45f": _lattice(ECP5, "LFE5U-45F-8", 43_848, "--45k --speed 8 --package CABGA381"),
+    "ecp5-85f": _lattice(ECP5, "LFE5U-85F-8", 83_640, "--85k --speed 8 --package CABGA381"),
 }

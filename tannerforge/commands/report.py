@@ -1,11 +1,11 @@
 """`tannerforge report`."""
 
 import argparse
-import math
 import re
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from golden import options
 from golden.support.command import Outcome, printable
 from golden.support.errors import InputError, warn
 
@@ -36,7 +36,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--kind", choices=_KINDS, help="what a figure in --out shows (default: block)")
     add("--overlay", action="store_true", help="put all codes of a channel on the same axes")
     add("--latency-at", type=float, metavar="POINT", help="the point of the latency plots")
-    add("--clock", type=_megahertz, metavar="MHZ", help="also show latency in ns at this clock")
+    options.add_clock_argument(parser, "also show latency in ns at this clock")
     add("--title", help="the page's heading")
 
 
@@ -82,16 +82,6 @@ def run(arguments: argparse.Namespace) -> Outcome:
         "plots": [{"title": plot.title, "kind": plot.kind} for plot in plots],
     }
     return Outcome(data=data, text="\n".join(printable(f"wrote {path}") for path in written))
-
-
-def _megahertz(text: str) -> float:
-    try:
-        value = float(text.lower().removesuffix("mhz"))
-    except ValueError:
-        value = math.nan
-    if not 0.001 <= value <= 100_000:
-        raise argparse.ArgumentTypeError(f"{text!r} is not a clock in MHz; use one such as 125")
-    return value
 
 
 def _check_outputs(arguments: argparse.Namespace) -> str | None:

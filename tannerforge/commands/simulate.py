@@ -1,8 +1,6 @@
 """`tannerforge simulate`."""
 
 import argparse
-import shlex
-import sys
 from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -76,7 +74,7 @@ def run(arguments: argparse.Namespace) -> Outcome:
             failures=arguments.save_failures,
             workers=arguments.workers,
             scheduler=arguments.scheduler,
-            command=_command_line(),
+            command=arguments.command_line,
         )
     except KeyboardInterrupt:
         if arguments.out:
@@ -99,12 +97,6 @@ def run(arguments: argparse.Namespace) -> Outcome:
         "points": points,
     }
     return Outcome(data=data, text="\n".join(lines))
-
-
-def _command_line() -> str:
-    # Called from within another program, the process's arguments are not ours to record.
-    words = sys.argv[1:] if sys.argv[1:2] == ["simulate"] else ["simulate"]
-    return shlex.join(["tannerforge", *words])
 
 
 def _point(tally: "Tally") -> dict[str, Any]:

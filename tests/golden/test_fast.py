@@ -40,6 +40,7 @@ def problems(draw):
             alpha=draw(st.sampled_from([48, 64]) | st.integers(1, 64)) / 64,
             offset=draw(st.sampled_from([0, 0, 1, 2])),
             rounding=draw(st.sampled_from(["nearest", "floor", "terms"])),
+            negation=draw(st.sampled_from(["ones", "twos"])),
             iterations=draw(st.integers(1, 9)),
         )
     except InputError:

@@ -69,24 +69,30 @@ def from_the_manual(matrix, spec, priors, syndrome):
     """docs/arithmetic.md, one number at a time."""
     edges = list(zip(*matrix.nonzero(), strict=True))
     sigma = dict.fromkeys(edges, 0)
+    if spec.negation == "ones":
+        priors = [int(prior) + (0.5 if prior >= 0 else -0.5) for prior in priors]
     for iteration in range(spec.iterations + 1):
-        p = [int(L) + sum(s for (_, c), s in sigma.items() if c == j) for j, L in enumerate(priors)]
+        p = [
+            float(L) + sum(s for (_, c), s in sigma.items() if c == j) for j, L in enumerate(priors)
+        ]
         done = np.array_equal(matrix @ (np.array(p) < 0).astype(int) % 2, syndrome)
         if done or iteration == spec.iterations:
-            return p, done, iteration
-        r = {(i, j): max(-spec.limit, min(spec.limit, p[j] - sigma[i, j])) for i, j in edges}
+            return np.floor(p).tolist(), done, iteration
+        r = {(i, j): p[j] - sigma[i, j] for i, j in edges}
         for i, j in edges:
             others = [value for (row, c), value in r.items() if row == i and c != j]
-            size = max(spec.scale(min(map(abs, others), default=spec.limit)) - int(spec.offset), 0)
+            least = min([spec.limit, *(int(abs(value)) for value in others)])
+            size = max(spec.scale(least) - int(spec.offset), 0)
             sigma[i, j] = size * (-1) ** (int(syndrome[i]) + sum(value < 0 for value in others))
     raise AssertionError
 
 
 @pytest.mark.parametrize("decoder", ["sbms:bits=4", "minsum:bits=3", "minsum:offset=1,alpha=0.875"])
-@pytest.mark.parametrize("seed", range(4))
-def test_fixed_point_follows_the_manual(decoder, seed):
+@pytest.mark.parametrize("negation", ["ones", "twos"])
+@pytest.mark.parametrize("seed", range(3))
+def test_fixed_point_follows_the_manual(decoder, negation, seed):
     matrix = load_code(np.random.default_rng(seed).random((6, 9)) < 0.3).h
-    spec = make_spec(decoder, iterations=5)
+    spec = make_spec(decoder, iterations=5, negation=negation)
     problem = Problem(matrix, spec)
     values = draw_stimuli(problem, 32, seed)
     decoded = ReferenceDecoder(problem).decode_port_values(values)
@@ -141,3 +147,13 @@ def test_stimuli_reach_every_hard_state(decoder):
     problem = Problem(load_code("126_28").hx, make_spec(decoder))
     counts = count_hard_states(problem, draw_stimuli(problem, 400, seed=0))
     assert all(0 < count < 400 for count in counts.values()), counts
+
+
+def test_ones_complement_treats_every_codeword_alike():
+    code, random = load_code("gallager_3_6_96"), np.random.default_rng(3)
+    decoder = ReferenceDecoder(Problem(code.h, make_spec("minsum:bits=4")))
+    levels = random.choice([-2, -1, 1, 2, 3, 7], (200, 96), p=[0.03, 0.07, 0.3, 0.3, 0.2, 0.1])
+    sent = code.encode(random.integers(2, size=(200, code.k)))
+    plain = decoder.decode_detailed(levels, quantized=True)
+    flipped = decoder.decode_detailed(levels * (1 - 2 * sent.astype(int)), quantized=True)
+    assert not plain.converged.all() and np.array_equal(plain.bits ^ sent, flipped.bits)

@@ -58,3 +58,9 @@ def test_rounding_is_as_the_manual_defines_it(sixty_fourths):
     for rounding, rule in rules.items():
         spec = make_spec("minsum", bits=8, alpha=float(alpha), rounding=rounding)
         assert [spec.scale(m) for m in range(128)] == [rule(m) for m in range(128)]
+
+
+def test_a_preset_is_a_spec_whose_settings_can_be_changed():
+    spec = make_spec("valls:iterations=9", bits=7)
+    assert (spec.decoder, spec.negation, spec.rounding) == ("sbms", "twos", "terms")
+    assert (spec.bits, spec.iterations) == (7, 9)

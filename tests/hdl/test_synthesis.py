@@ -14,7 +14,7 @@ endmodule
 
 @pytest.mark.parametrize("target", ["xcu", "ecp5-85f", "ice40-hx8k"])
 def test_every_instance_is_counted(target):
-    area = synthesize(TRIPLE, "three", TARGETS[target].family)
+    area = synthesize(TRIPLE, "three", TARGETS[target].family).area
     assert (area.luts, area.ffs, area.carries) == (3, 3, 0)
 
 

@@ -37,6 +37,8 @@ def cases(draw):
             bits=draw(st.integers(3, 10)),
             alpha=draw(st.integers(24, 64)) / 64,
             offset=draw(st.sampled_from([0, 0, 1, 2])),
+            negation=draw(st.sampled_from(["ones", "twos"])),
+            clocks=draw(st.sampled_from([1, 2])),
             rounding=draw(st.sampled_from(["nearest", "floor", "terms"])),
             iterations=draw(st.integers(1, 8)),
             fixed_latency=draw(st.booleans()),

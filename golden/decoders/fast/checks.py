@@ -10,7 +10,6 @@ import numpy as np
 
 from golden.decoders.fast.vectors import (
     load,
-    magnitude,
     mask_of,
     maximum,
     minimum,
@@ -40,6 +39,7 @@ class MinSumRule(NamedTuple):
     shift: int
     bias: int
     by_terms: bool
+    negated_zero: int
 
     @classmethod
     def of(cls, spec: MinSumSpec) -> "MinSumRule":
@@ -52,6 +52,7 @@ class MinSumRule(NamedTuple):
             shift=shift,
             bias=spec.rounding_bias if spec.is_fixed_point else 0,
             by_terms=spec.rounding == "terms",
+            negated_zero=-1 if spec.ones_complement else 0,
         )
 
 
@@ -87,6 +88,7 @@ def min_sum_pass(rule: Any, graph: Any, state: Any, fresh: int) -> None:
     messages, posteriors, sums = state.messages, state.posteriors, state.sums
     starts, columns, syndromes = graph.row_starts, graph.edge_columns, state.syndromes
     zero, minus, limit = splat(sums, 0), splat(sums, -1), splat(sums, rule.limit)
+    negated_zero = splat(sums, rule.negated_zero)
     is_fresh, scratch = mask_of(sums, fresh), state.scratch
     for row in range(len(starts) - 1):
         # Starting the minima at the limit saturates every message.
@@ -97,7 +99,7 @@ def min_sum_pass(rule: Any, graph: Any, state: Any, fresh: int) -> None:
             value = load(posteriors, columns[np.uint64(edge)]) - where(
                 is_fresh, zero, load(messages, edge)
             )
-            size = magnitude(value)
+            size = maximum(value, negated_zero - value)
             store(scratch, 2 * (edge - start), value)
             store(scratch, 2 * (edge - start) + 1, size)
             second = minimum(second, maximum(first, size))

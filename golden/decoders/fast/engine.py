@@ -96,16 +96,15 @@ class Engine:
 
         def decode_part(part: slice) -> None:
             if self._priors is None:
-                inputs: Any = None, np.require(frames[part], self._lane_type, ["C", "W"])
+                inputs: Any = None, np.require(frames[part], None, ["C", "W"])
             else:
                 inputs = _at_least_a_vector(frames[part]), None
             own = Answers(*(array[part] for array in answers))
             decode_frames(*self._rules, self._graph, self._state(), self._iterations, *inputs, own)
 
         for_each(decode_part, self._parts(count))
-        if posteriors:
-            at_once = answers.iterations == 0
-            answers.posteriors[at_once] = frames[at_once] if self._priors is None else self._priors
+        if posteriors and self._priors is not None:
+            answers.posteriors[answers.iterations == 0] = self._priors
         return Decoded(
             bits=np.ascontiguousarray(answers.bits[:, :n]),
             converged=answers.converged,

@@ -38,7 +38,7 @@ class FastMinSum(ProblemDecoder):
             rule=MinSumRule.of(spec),
             lane_type=lane_type(problem),
             iterations=spec.iterations,
-            priors=problem.priors if spec.takes_syndromes else None,
+            priors=spec.start_value(problem.priors) if spec.takes_syndromes else None,
         )
 
     def port_values(self, frames: Any, *, quantized: bool = False) -> Array:
@@ -60,8 +60,8 @@ class FastMinSum(ProblemDecoder):
 
     def decode_port_values(self, values: Array, *, posteriors: bool = False) -> Decoded:
         spec = self.problem.spec
-        if not spec.takes_syndromes and values.min(initial=0) < -spec.limit:
-            values = np.maximum(values, -spec.limit)
+        if not spec.takes_syndromes:
+            values = values.astype(message_type(spec), copy=False)
         decoded = self._engine.decode(values, posteriors=posteriors)
         if decoded.posteriors is None or not spec.is_fixed_point:
             return decoded

@@ -15,6 +15,7 @@ from golden.decoders.fast.vectors import (
     load_at,
     lowest_bit,
     mask_of,
+    maximum,
     splat,
     store,
     store_at,
@@ -66,6 +67,9 @@ def decode_frames(
 
         if syndromes is not None:
             _planes_to_words(state.syndrome_planes, state.syndromes)
+        if llrs is not None:  # noqa: SIM102 (Numba prunes only a plain test for None)
+            if min_sum is not None:
+                _to_start_values(min_sum, state.priors, fresh)
         _begin_iteration(state, fresh)
         if sum_product is not None:
             sum_product_pass(sum_product, graph, state, fresh)
@@ -137,6 +141,20 @@ def _planes_to_words(planes: Any, words: Any) -> None:
 
 
 @kernel
+def _to_start_values(rule: Any, priors: Any, fresh: int) -> None:
+    """Saturate the fresh lanes' LLRs, and apply `MinSumSpec.start_value`."""
+    zero, lowest = splat(priors, 0), splat(priors, -rule.limit)
+    step, is_fresh = splat(priors, rule.negated_zero), mask_of(priors, fresh)
+    for column in range(len(priors) if fresh else 0):
+        llr = load(priors, column)
+        store(
+            priors,
+            column,
+            where(is_fresh, where(llr < zero, maximum(llr, lowest) + step, llr), llr),
+        )
+
+
+@kernel
 def _begin_iteration(state: Any, fresh: int) -> None:
     priors, posteriors, sums = state.priors, state.posteriors, state.sums
     is_fresh = mask_of(sums, fresh)
@@ -189,5 +207,6 @@ def _deliver(state: Any, answers: Any, lanes: int, violated: int, at_once: int, 
         answers.converged[frame] = not violated >> lane & 1
         answers.iterations[frame] = 0 if at_once >> lane & 1 else turn - state.entered[lane]
         if len(answers.posteriors):
+            source = state.priors if at_once >> lane & 1 else sums
             for column in range(len(sums)):
-                answers.posteriors[frame, column] = sums[column, lane]
+                answers.posteriors[frame, column] = source[column, lane]

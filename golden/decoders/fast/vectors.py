@@ -145,19 +145,6 @@ def where(typing: Any, mask: Any, chosen: Any, otherwise: Any) -> Any:
 
 
 @intrinsic
-def magnitude(typing: Any, vector: Any) -> Any:
-    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        (value,), zero = values, values[0].type(None)
-        if not vector.is_float:
-            return builder.select(builder.icmp_signed("<", value, zero), builder.neg(value), value)
-        unsigned = _broadcast(builder, vector.integers, _WORD(2**63 - 1))
-        bits = builder.and_(builder.bitcast(value, vector.integers), unsigned)
-        return builder.bitcast(bits, value.type)
-
-    return vector(vector), emit
-
-
-@intrinsic
 def sign_bits(typing: Any, vector: Any) -> Any:
     """The mask of lanes whose top bit is set. Unlike `< 0`, it has a meaning after `^`."""
 

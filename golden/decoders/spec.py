@@ -71,6 +71,9 @@ class MinSumSpec(Spec):
     )
     iterations: int = setting(integer(1, 65535), 20, "iteration limit")
     clocks: int = setting(integer(1, 2), 2, "clock cycles in an iteration")
+    comparators: str = setting(
+        choice("carry", "logic"), "carry", "carry chains are faster, and logic is smaller on Xilinx"
+    )
     fixed_latency: bool = setting(SWITCH, False, "answer every frame after the worst-case time")
 
     def __post_init__(self) -> None:

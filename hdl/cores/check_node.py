@@ -2,14 +2,14 @@
 
 from typing import Any
 
-from amaranth import Cat, Const, Module, Mux, Value
+from amaranth import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib import data
 from amaranth.lib.wiring import In, Out
 
 from golden.decoders.spec import MinSumSpec
 from hdl.cores import messages
-from hdl.cores.blocks import Block, register, wire
-from hdl.cores.logic import look_up
+from hdl.cores.blocks import Block, place, register, wire
+from hdl.cores.logic import LessThan, look_up
 from hdl.cores.minimum_tree import two_smallest
 
 _WIDEST_TABLE = 6
@@ -36,7 +36,13 @@ class CheckNode(Block):
     def elaborate(self, platform: Any) -> Module:
         m = Module()
         spec = self._spec
-        smallest = two_smallest(m, platform, [r.magnitude for r in self.inputs])
+
+        def less_than(name: str, a: Value, b: Value) -> Value:
+            less = Signal(name=name)
+            place(m, platform, f"compare_{name}", (LessThan, spec), a=a, b=b, less=less)
+            return less
+
+        smallest = two_smallest(m, less_than, [r.magnitude for r in self.inputs])
         second = Const(spec.limit) if smallest.second is None else smallest.second
         parity = wire(m, "parity", Cat(self.syndrome, *(r.sign for r in self.inputs)).xor())
         result = Cat(

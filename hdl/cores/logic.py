@@ -3,10 +3,13 @@
 from collections.abc import Sequence
 from typing import Any
 
-from amaranth import Cat, Const, Module, Mux, Signal, Value
+from amaranth import Cat, Const, Module, Mux, Value
 from amaranth.lib.wiring import In, Out
 
-from hdl.cores.blocks import Block, place
+from golden.decoders.spec import MinSumSpec
+from hdl.cores.blocks import Block
+
+_WIDEST_IN_ONE_LUT = 3
 
 
 class LessThan(Block):
@@ -14,20 +17,26 @@ class LessThan(Block):
 
     clocked = False
 
-    def __init__(self, width: int) -> None:
+    def __init__(self, spec: MinSumSpec) -> None:
+        width = spec.bits - 1
         self.kind_name = f"less{width}"
+        self._on_carry_chain = spec.comparators == "carry" and width > _WIDEST_IN_ONE_LUT
         super().__init__({"a": In(width), "b": In(width), "less": Out(1)})
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
-        m.d.comb += self.less.eq(self.a < self.b)
+        # Not `<`, which Yosys maps to something larger than either.
+        less = (self.a - self.b)[-1] if self._on_carry_chain else _less_in_logic(self.a, self.b)
+        m.d.comb += self.less.eq(less)
         return m
 
 
-def less_than(m: Module, platform: Any, name: str, a: Value, b: Value) -> Signal:
-    less = Signal(name=name)
-    place(m, platform, f"compare_{name}", (LessThan, len(a)), a=a, b=b, less=less)
-    return less
+def _less_in_logic(a: Value, b: Value) -> Value:
+    if len(a) == 1:
+        return ~a & b
+    top = min(2, len(a) - 1)
+    lower, upper = _less_in_logic(a[:-top], b[:-top]), _less_in_logic(a[-top:], b[-top:])
+    return Mux(a[-top:] == b[-top:], lower, upper)
 
 
 def select(index: Value, choices: Sequence[Value]) -> Value:

@@ -4,16 +4,19 @@ Up to four candidates are compared all at once, which takes fewer LUTs and fewer
 merging them in pairs: one six-input LUT is a four-way multiplexer.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import combinations, pairwise
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from amaranth import Cat, Const, Module, Mux, Value
 
 from hdl.cores.blocks import wire
-from hdl.cores.logic import less_than, select
+from hdl.cores.logic import select
 
 RADIX = 4
+
+Less = Callable[[str, Value, Value], Value]
+"""Places a comparator of that name, and returns its output."""
 
 
 class Smallest(NamedTuple):
@@ -24,7 +27,7 @@ class Smallest(NamedTuple):
     """One-hot: whose magnitude is `first`. Of equal ones, the earliest."""
 
 
-def two_smallest(m: Module, platform: Any, magnitudes: Sequence[Value], start: int = 0) -> Smallest:
+def two_smallest(m: Module, less: Less, magnitudes: Sequence[Value], start: int = 0) -> Smallest:
     """`start` is the place of the first magnitude, and only names the wires."""
     count = len(magnitudes)
     if count == 1:
@@ -32,18 +35,17 @@ def two_smallest(m: Module, platform: Any, magnitudes: Sequence[Value], start: i
     parts = count if count <= RADIX else min(RADIX, -(-count // RADIX))
     bounds = [count * part // parts for part in range(parts + 1)]
     groups = [
-        two_smallest(m, platform, magnitudes[low:high], start + low)
-        for low, high in pairwise(bounds)
+        two_smallest(m, less, magnitudes[low:high], start + low) for low, high in pairwise(bounds)
     ]
     merge = _merge_two if parts == 2 and count > 2 else _merge
-    return merge(m, platform, f"{start}_{start + count - 1}", groups)
+    return merge(m, less, f"{start}_{start + count - 1}", groups)
 
 
-def _merge(m: Module, platform: Any, name: str, groups: Sequence[Smallest]) -> Smallest:
+def _merge(m: Module, less: Less, name: str, groups: Sequence[Smallest]) -> Smallest:
     firsts, count = [group.first for group in groups], len(groups)
     beaten: list[list[Value]] = [[] for _ in groups]
     for i, j in combinations(range(count), 2):
-        later_wins = less_than(m, platform, f"less_{name}_{j}{i}", firsts[j], firsts[i])
+        later_wins = less(f"less_{name}_{j}{i}", firsts[j], firsts[i])
         beaten[i].append(later_wins)
         beaten[j].append(~later_wins)
     winner = wire(m, f"winner_{name}", _index([~Cat(losses).any() for losses in beaten]))
@@ -51,18 +53,18 @@ def _merge(m: Module, platform: Any, name: str, groups: Sequence[Smallest]) -> S
     second = wire(m, f"next_{name}", select(runner_up, firsts))
     if groups[0].second is not None:
         rival = wire(m, f"rival_{name}", select(winner, [group.second for group in groups]))
-        rival_wins = less_than(m, platform, f"less_{name}", rival, second)
+        rival_wins = less(f"less_{name}", rival, second)
         second = wire(m, f"second_{name}", Mux(rival_wins, rival, second))
     owns = [own & (winner == at) for at, group in enumerate(groups) for own in group.owns]
     return Smallest(wire(m, f"first_{name}", select(winner, firsts)), second, owns)
 
 
-def _merge_two(m: Module, platform: Any, name: str, groups: Sequence[Smallest]) -> Smallest:
+def _merge_two(m: Module, less: Less, name: str, groups: Sequence[Smallest]) -> Smallest:
     """With two groups, both possible contests for second place can run beside the first."""
     a, b = groups
-    b_wins = less_than(m, platform, f"less_{name}", b.first, a.first)
-    a_keeps = less_than(m, platform, f"less_{name}_a", a.second, b.first)
-    b_keeps = less_than(m, platform, f"less_{name}_b", b.second, a.first)
+    b_wins = less(f"less_{name}", b.first, a.first)
+    a_keeps = less(f"less_{name}_a", a.second, b.first)
+    b_keeps = less(f"less_{name}_b", b.second, a.first)
     keeps = wire(m, f"keeps_{name}", Mux(b_wins, b_keeps, a_keeps))
     second = select(Cat(b_wins, keeps), [b.first, a.first, a.second, b.second])
     return Smallest(

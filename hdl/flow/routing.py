@@ -53,9 +53,9 @@ def route(verilog: bytes, core: Core, target: Target, seed: int) -> Route:
         *FLATTEN,
         "write_json netlist.json",
     ]
-    flags = [*target.router_flags, "--freq", str(_GOAL_MHZ), "--seed", str(seed)]
+    flags = [*target.router_flags, *family.router_flags]
+    flags += ["--freq", str(_GOAL_MHZ), "--seed", str(seed)]
     flags += ["--timing-allow-fail", "--json", "netlist.json", "--report", "report.json"]
-    flags += __import__("os").environ.get("XFLAGS", "").split()
 
     def fill(folder: Path) -> None:
         announce(f"routing {core.top} on {target.device}; a large core takes many minutes")

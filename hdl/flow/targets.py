@@ -20,6 +20,7 @@ class Family:
     """The start of these cells' types."""
     router: str | None = None
     """nextpnr's program, or None where routing needs the vendor's tools."""
+    router_flags: tuple[str, ...] = ()
 
     def count_luts(self, cells: Mapping[str, int]) -> int:
         return sum(size * count(cells, pattern) for pattern, size in self.luts.items())
@@ -50,6 +51,8 @@ ECP5 = Family(
     flip_flops="TRELLIS_FF",
     carries="CCU2C",
     router="nextpnr-ecp5",
+    # Several times quicker than the default placer on a large core, for about the same clock.
+    router_flags=("--placer", "static"),
 )
 ICE40 = Family(
     script="synth_ice40",

@@ -39,6 +39,7 @@ def cases(draw):
             offset=draw(st.sampled_from([0, 0, 1, 2])),
             negation=draw(st.sampled_from(["ones", "twos"])),
             clocks=draw(st.sampled_from([1, 2])),
+            comparators=draw(st.sampled_from(["carry", "logic"])),
             rounding=draw(st.sampled_from(["nearest", "floor", "terms"])),
             iterations=draw(st.integers(1, 8)),
             fixed_latency=draw(st.booleans()),

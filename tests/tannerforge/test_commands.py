@@ -95,7 +95,10 @@ def test_the_wheel_holds_every_file_of_the_packages(tmp_path):
         path.parent for path in ROOT.glob("*/__init__.py") if path.parent.name != "benchmarks"
     ]
     sources = [
-        path for package in packages for path in package.rglob("*.*") if path.suffix != ".pyc"
+        path
+        for package in packages
+        for path in package.rglob("*.*")
+        if "__pycache__" not in path.parts
     ]
     assert {str(path.relative_to(ROOT)) for path in sources} <= packed
 

@@ -2,7 +2,7 @@
 
 from golden.decoders.spec import MinSumSpec
 
-LUTS_PER_EDGE_AND_BIT = 7.8
+LUTS_PER_EDGE_AND_BIT = 7.4
 """Fitted to Yosys's UltraScale counts. A test keeps it honest."""
 
 

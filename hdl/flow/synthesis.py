@@ -9,7 +9,7 @@ from pathlib import Path
 from golden.support.cache import cached_folder
 from golden.support.progress import announce
 from hdl.flow import yowasp
-from hdl.flow.targets import Family, count
+from hdl.flow.targets import MEMORIES, Family, count
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -17,6 +17,7 @@ class Area:
     luts: int
     ffs: int
     carries: int
+    memories: int = 0
     cells: dict[str, int]
 
     @classmethod
@@ -26,6 +27,7 @@ class Area:
             luts=family.count_luts(cells),
             ffs=count(cells, family.flip_flops),
             carries=count(cells, family.carries),
+            memories=count(cells, MEMORIES),
             cells=cells,
         )
 
@@ -38,10 +40,11 @@ class Synthesis:
 
 
 def mapping_commands(family: Family, core: str, top: str) -> list[str]:
-    """Map module `top`, keeping the module `core` and those that it instantiates apart."""
+    """Map module `top`. A script that flattens may do so only inside the nodes of `core`."""
     return [
         f"hierarchy -top {top}",
-        f"setattr -mod -set keep_hierarchy 1 {core} {core}/c:* %M %u",
+        "setattr -mod -set keep_hierarchy 1 *",
+        f"setattr -mod -unset keep_hierarchy {core}_[cv]nu*/c:* %M",
         f"{family.script} -top {top}",
     ]
 

@@ -4,6 +4,9 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+MEMORIES = "RAM|SB_RAM|DP16KD|PDPW16KD|TRELLIS_DPR"
+"""The starts of the types of block and distributed memory cells, in any family."""
+
 
 @dataclass(frozen=True, kw_only=True)
 class Family:

@@ -49,6 +49,8 @@ def run(arguments: argparse.Namespace) -> Outcome:
         )
     if arguments.route and arguments.clock:
         raise InputError("--route measures the clock; leave out --clock")
+    if arguments.seed >= 2**31:
+        raise InputError(f"the seed {arguments.seed} is too large for nextpnr; use one below 2^31")
     design = load_design(arguments.design)
     cores = [_measure(design, core, name, arguments) for core in design.select(arguments.sector)]
     tools = ["yosys", router] if arguments.route else ["yosys"]
@@ -111,6 +113,8 @@ def _rows(facts: dict[str, Any], budget: float | None) -> list[list[str]]:
         f"{facts['luts']:,} LUTs ({facts['lut_share']:.1%} of the device), {facts['ffs']:,} "
         f"registers, {facts['carries']:,} carry cells, {facts['logic_depth']} cells deep"
     )
+    if facts["memories"]:
+        area += f", {facts['memories']:,} memory cells"
     rows = [[facts["sector"], f"{area} (synthesis)"]]
     if "clock_mhz" in facts:
         timing = (

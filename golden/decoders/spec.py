@@ -1,7 +1,7 @@
 """The Spec: a decoder's algorithm and arithmetic, from which model and hardware are both built."""
 
 from dataclasses import Field, dataclass, fields, replace
-from typing import Any
+from typing import Any, ClassVar
 
 from golden.decoders.settings import SWITCH, choice, integer, real, setting
 from golden.support.errors import InputError
@@ -60,6 +60,9 @@ class Spec:
 class MinSumSpec(Spec):
     """What `sbms` and `minsum` share. docs/arithmetic.md defines every setting exactly."""
 
+    _NARROW_ALPHAS: ClassVar[dict[int, float]] = {}
+    """By width. A short word's saturation already shrinks messages, so α need not."""
+
     bits: Any = setting(integer(3, 16, or_word=FLOAT), 6, "message width, sign included")
     alpha: float = setting(real(1 / ALPHA_STEPS, 1), None, "factor on the check minima")
     offset: float = setting(real(0, 2**15), 0, "taken from the scaled minima, in message units")
@@ -78,7 +81,7 @@ class MinSumSpec(Spec):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        self._default("alpha", 1.0 if self.offset else 0.75)
+        self._default("alpha", 1.0 if self.offset else self._NARROW_ALPHAS.get(self.bits, 0.75))
         if self.is_fixed_point:
             self._check_fixed_point()
 
@@ -156,12 +159,14 @@ class MinSumSpec(Spec):
 class SyndromeSpec(MinSumSpec):
     """`sbms`: min-sum on a syndrome, with priors that are built in."""
 
+    _NARROW_ALPHAS: ClassVar[dict[int, float]] = {3: 1.0}
+
     decoder: str = "sbms"
     prior: float = setting(real(2**-10, 2**15), None, "the median column's prior, in message units")
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        self._default("prior", self._for_width({3: 1, 4: 2, 5: 3, 6: 5, 7: 10}))
+        self._default("prior", self._for_width({3: 2, 4: 2, 5: 3, 6: 5, 7: 10}))
         if self.is_fixed_point and not 1 <= self.prior <= self.limit:
             raise InputError(f"prior is {self.prior:g}; at {self.bits} bits use 1 to {self.limit}")
 
@@ -174,12 +179,14 @@ class SyndromeSpec(MinSumSpec):
 class ChannelSpec(MinSumSpec):
     """`minsum`: min-sum on channel LLRs."""
 
+    _NARROW_ALPHAS: ClassVar[dict[int, float]] = {3: 1.0, 4: 1.0, 5: 0.875}
+
     decoder: str = "minsum"
     llr_scale: float = setting(real(2**-10, 2**15), None, "message units for one unit of LLR")
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        self._default("llr_scale", self._for_width({3: 0.75, 4: 1, 5: 2, 6: 3, 7: 4}))
+        self._default("llr_scale", self._for_width({3: 0.5, 4: 1, 5: 2, 6: 3, 7: 4}))
 
 
 @dataclass(frozen=True, kw_only=True)

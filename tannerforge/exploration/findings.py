@@ -1,0 +1,186 @@
+"""What a sweep found, as records, a CSV file, a table and a page."""
+
+import csv
+import io
+import shlex
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from golden.decoders.spec import Spec
+from golden.support.files import sha256
+from hdl.design.generate import plain_name
+from tannerforge.exploration.front import cheaper_tie, clocking
+from tannerforge.exploration.sweep import Candidate
+from tannerforge.reports import labels
+from tannerforge.reports.curves import gather
+from tannerforge.reports.page import Gallery, Listing, Paragraph, Section, Table, page
+from tannerforge.reports.pareto_plots import Mark, pareto_plot
+from tannerforge.reports.style import Plot
+
+
+@dataclass(frozen=True, kw_only=True)
+class Findings:
+    candidates: Sequence[Candidate]
+    front: Sequence[Candidate]
+    area_source: str
+    area_detail: str
+    """Which core was counted, and for which device."""
+    assumed_mhz: float | None
+    code_flags: Sequence[str]
+    notes: Sequence[str]
+
+    @property
+    def title(self) -> str:
+        (study,) = gather([self.front[0].tally])
+        point = labels.point_name(study, self.front[0].tally.metadata["point"])
+        return f"{labels.title(study)}, {point}"
+
+    @property
+    def sources(self) -> str:
+        return f"rates: golden; LUTs: {self.area_source} ({self.area_detail})"
+
+    @cached_property
+    def others(self) -> list[Candidate]:
+        chosen = {each.spec for each in self.front}
+        rest = [each for each in self.candidates if each.spec not in chosen]
+        return sorted(rest, key=lambda each: each.rate)
+
+    def build_command(self, spec: Spec) -> str:
+        name = plain_name(self.front[0].tally.metadata["code"])
+        folder = f"build/{name}_{sha256(str(spec))[:6]}"
+        return shlex.join(
+            ["tannerforge", "build", *self.code_flags, "--decoder", str(spec), "--out", folder]
+        )
+
+    def records(self) -> list[dict[str, Any]]:
+        """Every spec, the front first. None stands for what was not measured."""
+        ordered = enumerate([*self.front, *self.others], start=1)
+        return [self._record(each, n if n <= len(self.front) else None) for n, each in ordered]
+
+    def as_csv(self) -> str:
+        records, text = self.records(), io.StringIO()
+        writer = csv.DictWriter(text, list(records[0]), lineterminator="\n")
+        writer.writeheader()
+        writer.writerows(records)
+        return text.getvalue()
+
+    def rows(self, records: Sequence[dict[str, Any]]) -> list[list[str]]:
+        """A header and a row for each record, with only the settings that were swept."""
+        settings = [each.spec.as_dict() for each in self.candidates]
+        swept = [name for name in settings[0] if len({each[name] for each in settings}) > 1]
+        clock = "routed" if self.front[0].routed_mhz else self.assumed_mhz and "assumed"
+        header = ["#", *swept, "errors/shots", "rate", "95% interval", "LUTs", "mean/worst cycles"]
+        rows = [header + ([f"MHz ({clock})", "mean/worst ns"] if clock else [])]
+        for each in records:
+            low, high = each["rate_low"], each["rate_high"]
+            row = [
+                str(each["front"] or ""),
+                *(str(each[name]).lower().removesuffix(".0") for name in swept),
+                f"{each['errors']:,}/{each['shots']:,}",
+                f"{each['rate']:.2e}" if each["errors"] else "-",
+                f"{low:.2e} to {high:.2e}" if each["errors"] else f"below {high:.2e}",
+                "-" if each["luts"] is None else f"{each['luts']:,}",
+                f"{each['mean_cycles']:.1f}/{each['worst_cycles']}",
+            ]
+            if each["clock_mhz"]:
+                row += [f"{each['clock_mhz']:.1f}", f"{each['mean_ns']:.0f}/{each['worst_ns']:.0f}"]
+            rows.append(row + ["-"] * (len(rows[0]) - len(row)))
+        return rows
+
+    def remarks(self) -> list[str]:
+        """What a reader must know before choosing a point."""
+        remarks = [
+            f"#{number} is within the noise of #{tie + 1}, which is no larger and no slower."
+            for number, each in enumerate(self.front, start=1)
+            if (tie := cheaper_tie(each, self.front)) is not None
+        ]
+        if clean := sum(not each.tally.errors for each in self.candidates):
+            remarks.append(
+                f"{clean} of the specs made no error, so their rates are only bounded and cannot "
+                "be ranked; raise --max-shots, or choose a noisier point."
+            )
+        if unknown := sum(each.luts is None for each in self.candidates):
+            remarks.append(
+                f"Area was not measured for {unknown} of {len(self.candidates)} specs: each "
+                "differs only in tuning from a measured one that failed no more often, perhaps by "
+                "chance. One may be somewhat smaller; --per-class measures more."
+            )
+        if self._clocking_swept and not self.front[0].routed_mhz:
+            remarks.append(
+                f"The clock rate depends on {' and '.join(self._clocking_swept)}, so cycles and "
+                "assumed times do not compare. Each value has its own front; --route joins them."
+            )
+        return [*remarks, *self.notes]
+
+    def plot(self) -> Plot:
+        numbers = {each.spec: number for number, each in enumerate(self.front, start=1)}
+        ordered = sorted(self.candidates, key=lambda each: (each.spec.clocks, each.worst_cycles))
+        marks = [
+            Mark(
+                luts=each.luts,
+                tally=each.tally,
+                series=f"at worst {each.worst_cycles} cycles"
+                + "".join(f", {name} = {clocking(each)[name]}" for name in self._clocking_swept)
+                + (", fixed latency" if each.spec.fixed_latency else ""),
+                number=numbers.get(each.spec),
+            )
+            for each in ordered
+            if each.luts is not None
+        ]
+        (study,) = gather([self.front[0].tally])
+        return pareto_plot(
+            marks,
+            title=self.title,
+            subtitle=f"{self.sources}\nbars: 95% confidence; numbered: the front",
+            rate_name=labels.rate_name(study),
+            area_name=f"LUTs ({self.area_source})",
+        )
+
+    def as_page(self, command: str) -> str:
+        records = self.records()
+        front, rest = records[: len(self.front)], records[len(self.front) :]
+        commands = [(f"#{each['front']}", each["build"]) for each in front]
+        remarks = map(Paragraph, self.remarks())
+        sections = [
+            Section("The front", [self._table(front), *remarks, Gallery([self.plot()])]),
+            Section("Commands", [Listing([*commands, ("This page", command)])]),
+        ]
+        if rest:
+            sections.append(Section("The other specs", [self._table(rest)]))
+        return page(self.title, sections)
+
+    @cached_property
+    def _clocking_swept(self) -> list[str]:
+        found = [clocking(each) for each in self.candidates]
+        return [name for name in found[0] if len({each[name] for each in found}) > 1]
+
+    def _table(self, records: Sequence[dict[str, Any]]) -> Table:
+        header, *rows = self.rows(records)
+        return Table(caption=self.sources, header=header, rows=rows)
+
+    def _record(self, each: Candidate, number: int | None) -> dict[str, Any]:
+        megahertz = each.routed_mhz or self.assumed_mhz
+        tie = cheaper_tie(each, self.front) if number else None
+        return {
+            "front": number,
+            **each.spec.as_dict(),
+            "shots": each.tally.shots,
+            "errors": each.tally.errors,
+            "rate": each.rate,
+            "rate_low": each.interval[0],
+            "rate_high": each.interval[1],
+            "rate_source": "golden",
+            "within_noise_of": None if tie is None else tie + 1,
+            "luts": each.luts,
+            "registers": each.registers,
+            "area_source": None if each.luts is None else self.area_source,
+            "mean_cycles": each.mean_cycles,
+            "worst_cycles": each.worst_cycles,
+            "clock_mhz": megahertz,
+            "clock_source": megahertz and ("routed" if each.routed_mhz else "assumed"),
+            "mean_ns": megahertz and 1000 * each.mean_cycles / megahertz,
+            "worst_ns": megahertz and 1000 * each.worst_cycles / megahertz,
+            "build": self.build_command(each.spec),
+        }

@@ -1,0 +1,65 @@
+"""The area and the clock rate of candidates' cores."""
+
+import tempfile
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from golden.codes.code import Code
+from golden.decoders.spec import Spec
+from golden.support.errors import CheckError
+from golden.support.progress import announce
+from hdl.design.generate import build_design
+from hdl.design.manifest import Core
+from hdl.flow.estimate import rough_luts
+from hdl.flow.fit import require_fit
+from hdl.flow.routing import route
+from hdl.flow.synthesis import synthesize
+from hdl.flow.targets import Target
+from tannerforge.exploration.sweep import Candidate
+
+PLACER_SEED = 1
+"""That of `synth`, so that the two commands share their cached routes."""
+
+
+def estimated(candidates: Sequence[Candidate], code: Code, sector: str) -> list[Candidate]:
+    edges = code.matrix(sector).nnz
+    return [replace(each, luts=rough_luts(edges, each.spec)) for each in candidates]
+
+
+def synthesized(
+    candidates: Sequence[Candidate], code: Code, sector: str, target: Target
+) -> list[Candidate]:
+    found = []
+    for number, each in enumerate(candidates, start=1):
+        announce(f"area {number} of {len(candidates)}")
+        verilog, core = _core(code, each.spec, sector)
+        area = synthesize(verilog, core.top, target.family).area
+        found.append(replace(each, luts=area.luts, registers=area.ffs))
+    return found
+
+
+def routed(
+    candidates: Sequence[Candidate], code: Code, sector: str, target: Target
+) -> tuple[list[Candidate], list[str]]:
+    """Those that fit the device, with their clock rates, and a note on each of the others."""
+    found, notes = [], []
+    for number, each in enumerate(candidates, start=1):
+        announce(f"route {number} of {len(candidates)}")
+        verilog, core = _core(code, each.spec, sector)
+        area = synthesize(verilog, core.top, target.family).area
+        try:
+            require_fit(str(each.spec), area, each.spec, target)
+            megahertz = route(verilog, core, target, PLACER_SEED).fmax_mhz
+            found.append(replace(each, routed_mhz=megahertz))
+        except CheckError as error:
+            notes.append(f"Not routed: {error}.")
+    return found, notes
+
+
+def _core(code: Code, spec: Spec, sector: str) -> tuple[bytes, Core]:
+    """As `build` writes it, so that `synth` on that folder finds the result in the cache."""
+    with tempfile.TemporaryDirectory() as folder:
+        design = build_design(code, spec, Path(folder, "design"), sector=sector)
+        core = design.one(sector)
+        return design.verilog(core), core

@@ -7,8 +7,11 @@ import numpy as np
 from scipy import sparse
 
 from golden.codes import gf2
+from golden.decoders.factory import golden_decoder
+from golden.decoders.osd import OsdDecoded, Stage
 from golden.decoders.problem import Problem, message_type, quantize
 from golden.decoders.reference import Step, batches, magnitudes, trace
+from golden.decoders.spec import OsdSpec
 from golden.support.arrays import Array
 
 KINDS = 16
@@ -34,6 +37,11 @@ def count_hard_states(problem: Problem, values: Array) -> dict[str, int]:
     else:
         reached["extreme_llr"] = (np.abs(values.astype(np.int32)) >= problem.spec.limit).any(axis=1)
         reached["most_negative_llr"] = (values < -problem.spec.limit).any(axis=1)
+    if isinstance(problem.spec, OsdSpec):
+        decoded = golden_decoder(problem).decode_port_values(values)
+        assert isinstance(decoded, OsdDecoded)
+        reached["osd_solved"] = decoded.stage == Stage.OSD
+        reached["osd_failed"] = decoded.stage == Stage.NEITHER
     return {state: int(hit.sum()) for state, hit in reached.items()}
 
 

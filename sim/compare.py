@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from golden.decoders.base import Decoded
-from golden.decoders.spec import MinSumSpec
+from golden.decoders.problem import Problem
 from golden.support.arrays import Array
 from hdl.design.manifest import Core
 from hdl.design.ports import expected_outputs, unpack_outputs
@@ -59,8 +59,8 @@ class Answers:
     cycles: Array
 
     @classmethod
-    def expected(cls, core: Core, spec: MinSumSpec, decoded: Decoded) -> "Answers":
-        tdata, tuser, cycles = expected_outputs(core, spec, decoded)
+    def expected(cls, core: Core, problem: Problem, decoded: Decoded) -> "Answers":
+        tdata, tuser, cycles = expected_outputs(core, problem, decoded)
         return cls(tdata, np.asarray(tuser, np.uint64), np.asarray(cycles))
 
     def only(self, frame: int) -> "Answers":

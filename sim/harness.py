@@ -74,7 +74,7 @@ class RtlDecoder(ProblemDecoder):
         records = self._simulate(values)
         rtl = Answers(records["tdata"], records["tuser"], records["cycles"])
         decoded = golden_decoder(self.problem).decode_port_values(values)
-        golden = Answers.expected(self.core, self.problem.spec, decoded)
+        golden = Answers.expected(self.core, self.problem, decoded)
         wrong = np.flatnonzero(rtl.differ_from(golden)).tolist()
         findings = Findings(frames=len(values), mismatched=set(wrong))
         for frame in wrong[:1]:

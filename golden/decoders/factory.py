@@ -6,16 +6,28 @@ from golden.codes.code import Code
 from golden.codes.load import load_code
 from golden.decoders.base import Decoder, ProblemDecoder
 from golden.decoders.maximum_likelihood import MaximumLikelihood
+from golden.decoders.osd import OsdDecoder, solve_plainly
 from golden.decoders.problem import Problem, require_use_for_priors
+from golden.decoders.reference import ReferenceDecoder
 from golden.decoders.registry import default_decoder, make_spec
-from golden.decoders.spec import MinSumSpec, Spec, SumProductSpec
+from golden.decoders.spec import MinSumSpec, OsdSpec, Spec, SumProductSpec
 from golden.support.errors import InputError
 
 
 def golden_decoder(problem: Problem) -> ProblemDecoder:
     from golden.decoders.fast.min_sum import FastMinSum
 
-    return FastMinSum(problem)
+    if not isinstance(problem.spec, OsdSpec):
+        return FastMinSum(problem)
+    from golden.decoders.fast.elimination import solve_quickly
+
+    return OsdDecoder(FastMinSum(problem), solve_quickly)
+
+
+def reference_decoder(problem: Problem) -> ProblemDecoder:
+    """The plain definition of `golden_decoder`, which needs no compiling."""
+    min_sum = ReferenceDecoder(problem)
+    return OsdDecoder(min_sum, solve_plainly) if isinstance(problem.spec, OsdSpec) else min_sum
 
 
 def decoder_for(code: Code, spec: Spec, sector: str | None = None) -> Decoder:

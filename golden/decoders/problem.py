@@ -1,12 +1,13 @@
 """One matrix with one spec: all that a model or a core is built from."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
+from golden.codes import gf2
 from golden.codes.code import Code
 from golden.decoders.graph import TannerGraph
 from golden.decoders.spec import FLOAT_LIMIT, ChannelSpec, MinSumSpec, Spec, SyndromeSpec
@@ -44,6 +45,23 @@ class Problem:
     @cached_property
     def graph(self) -> TannerGraph:
         return TannerGraph(self.matrix)
+
+    @cached_property
+    def rank(self) -> int:
+        return gf2.rank(self.matrix)
+
+    @property
+    def posterior_reach(self) -> int:
+        """No fixed-point posterior, with its ½ dropped, is larger in magnitude."""
+        spec = self.spec
+        priors = np.abs(self.priors) if spec.takes_syndromes else spec.limit
+        return int(max((self.graph.column_degrees * spec.check_limit + priors).max(), spec.limit))
+
+    def min_sum_alone(self) -> "Problem":
+        """The first stage of a decoder with OSD. Only the whole has a fixed latency."""
+        kind = SyndromeSpec if self.spec.takes_syndromes else ChannelSpec
+        settings = {each.name: getattr(self.spec, each.name) for each in kind.settings()}
+        return replace(self, spec=kind(**settings | {"fixed_latency": False}))
 
     @cached_property
     def priors(self) -> Array:

@@ -4,10 +4,12 @@ from collections.abc import Mapping
 from typing import Any
 
 from golden.decoders.spec import (
+    ChannelOsdSpec,
     ChannelSpec,
     MaximumLikelihoodSpec,
     Spec,
     SumProductSpec,
+    SyndromeOsdSpec,
     SyndromeSpec,
 )
 from golden.support.errors import InputError, suggest
@@ -15,6 +17,8 @@ from golden.support.errors import InputError, suggest
 SPECS: dict[str, type[Spec]] = {
     "sbms": SyndromeSpec,
     "minsum": ChannelSpec,
+    "sbms+osd0": SyndromeOsdSpec,
+    "minsum+osd0": ChannelOsdSpec,
     "bp": SumProductSpec,
     "ml": MaximumLikelihoodSpec,
 }

@@ -190,6 +190,33 @@ class ChannelSpec(MinSumSpec):
 
 
 @dataclass(frozen=True, kw_only=True)
+class OsdSpec(MinSumSpec):
+    """Min-sum, and then OSD-0 if it fails. docs/osd.md defines it."""
+
+    eliminator: str = setting(choice("early", "systolic"), "early", "OSD's hardware")
+    max_columns: int = setting(integer(0, 10**6), 0, "OSD fails past this many columns; 0 for all")
+    max_pivots: int = setting(integer(0, 10**6), 0, "OSD fails past this many pivots; 0 for all")
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.max_pivots and self.eliminator == "systolic":
+            raise InputError(
+                f"max_pivots is {self.max_pivots}, but a systolic array has a place for every "
+                "pivot; use eliminator=early, or max_columns"
+            )
+
+
+@dataclass(frozen=True, kw_only=True)
+class SyndromeOsdSpec(OsdSpec, SyndromeSpec):
+    decoder: str = "sbms+osd0"
+
+
+@dataclass(frozen=True, kw_only=True)
+class ChannelOsdSpec(OsdSpec, ChannelSpec):
+    decoder: str = "minsum+osd0"
+
+
+@dataclass(frozen=True, kw_only=True)
 class EitherInputSpec(Spec):
     """A decoder of syndromes or of LLRs."""
 

@@ -6,9 +6,8 @@ from typing import Any
 from amaranth import Module
 from amaranth.lib.wiring import In, Out
 
-from golden.decoders.problem import Problem
 from hdl.cores.blocks import Block
-from hdl.cores.core import MinSumCore, frame_layout, status_layout
+from hdl.cores.core import frame_layout, status_layout
 
 
 def whole_bytes(bits: int) -> int:
@@ -20,8 +19,8 @@ class AxiStreamTop(Block):
 
     resettable = True
 
-    def __init__(self, problem: Problem) -> None:
-        self._core = MinSumCore(problem)
+    def __init__(self, core: Any, further_ports: dict[str, Any] | None = None) -> None:
+        self._core, problem = core, core.problem
         super().__init__(
             {
                 "s_axis_tvalid": In(1),
@@ -32,6 +31,7 @@ class AxiStreamTop(Block):
                 "m_axis_tdata": Out(whole_bytes(problem.n)),
                 "m_axis_tuser": Out(status_layout(problem).size),
             }
+            | (further_ports or {})
         )
 
     def elaborate(self, platform: Any) -> Module:

@@ -6,6 +6,7 @@ Its simulator, though, cannot see into an Instance. `place` lets one description
 """
 
 from collections.abc import Hashable
+from functools import cached_property, reduce
 from typing import Any
 
 from amaranth import ClockDomain, ClockSignal, Instance, Module, ResetSignal, Signal, Value
@@ -23,6 +24,15 @@ class Block(wiring.Component):
     """The end of the module's name. Different arguments within a core give different names."""
     clocked = True
     resettable = False
+
+    @cached_property
+    def ports(self) -> list[tuple[tuple[str, ...], str, Signal]]:
+        """Each port's path, direction and signal. A stream's constant `ready` is not a port."""
+        return [
+            (path, "i" if member.flow == wiring.In else "o", Value.cast(value))
+            for path, member, value in self.signature.flatten(self)
+            if isinstance(Value.cast(value), Signal)
+        ]
 
 
 class Library:
@@ -49,7 +59,7 @@ class Library:
         if block.clocked:
             m.domains.sync = domain = ClockDomain(reset_less=not block.resettable)
             ports += [domain.clk, domain.rst] if block.resettable else [domain.clk]
-        ports += [Value.cast(getattr(block, port)) for port in block.signature.members]
+        ports += [signal for _, _, signal in block.ports]
         assert name not in self.modules, f"two kinds of block are named {name}"
         self.modules[name] = rtlil.convert(m, name=name, ports=ports, platform=self, emit_src=False)
 
@@ -58,18 +68,18 @@ def place(m: Module, platform: Any, name: str, kind: Kind, **connections: Any) -
     """Add a block to `m`, with `connections` on its ports. Ports that it lacks are passed over."""
     shared = isinstance(platform, Library)
     block = platform.block(kind) if shared else _construct(kind)
-    ports = [
-        ("i" if member.flow == wiring.In else "o", port, connections[port])
-        for port, member in block.signature.members.items()
+    links = [
+        (direction, inside, reduce(getattr, path[1:], connections[path[0]]))
+        for path, direction, inside in block.ports
     ]
     if shared:
+        ports = [(direction, inside.name, outside) for direction, inside, outside in links]
         ports += [("i", "clk", ClockSignal())] * block.clocked
         ports += [("i", "rst", ResetSignal(allow_reset_less=True))] * block.resettable
         m.submodules[name] = Instance(platform.module_name(block), *ports)
         return
     m.submodules[name] = block
-    for direction, port, outside in ports:
-        inside = getattr(block, port)
+    for direction, inside, outside in links:
         m.d.comb += inside.eq(outside) if direction == "i" else outside.eq(inside)
 
 

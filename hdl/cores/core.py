@@ -7,7 +7,7 @@ from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from golden.decoders.problem import Problem
-from golden.decoders.spec import MinSumSpec, Spec
+from golden.decoders.spec import MinSumSpec, OsdSpec, Spec
 from golden.support.errors import InputError
 from hdl.cores import messages
 from hdl.cores.blocks import place
@@ -28,7 +28,20 @@ def frame_layout(problem: Problem) -> data.ArrayLayout:
 
 
 def status_layout(problem: Problem) -> data.StructLayout:
-    return data.StructLayout({"converged": 1, "iterations": range(problem.spec.iterations + 1)})
+    fields = {"converged": 1, "iterations": range(problem.spec.iterations + 1)}
+    return data.StructLayout(fields | ({"stage": 2} if isinstance(problem.spec, OsdSpec) else {}))
+
+
+def core_ports(problem: Problem) -> dict[str, Any]:
+    result = data.StructLayout({"estimate": problem.n, "status": status_layout(problem)})
+    return {
+        "frames": In(stream.Signature(frame_layout(problem))),
+        "results": Out(stream.Signature(result)),
+    }
+
+
+def posterior_bits(problem: Problem) -> int:
+    return problem.posterior_reach.bit_length() + 1
 
 
 def check_wire(row: int) -> str:
@@ -42,7 +55,9 @@ def variable_wire(column: int) -> str:
 def hardware_spec(spec: Spec) -> MinSumSpec:
     """`spec`, provided that hardware can be built from it."""
     if not isinstance(spec, MinSumSpec):
-        raise InputError(f"{spec.decoder} has no hardware; use sbms or minsum")
+        raise InputError(
+            f"{spec.decoder} has no hardware; use sbms or minsum, with or without +osd0"
+        )
     if not spec.is_fixed_point:
         raise InputError("bits is float, but hardware is fixed point; use 3 to 16 bits")
     return spec
@@ -76,18 +91,17 @@ class MinSumCore(wiring.Component):
     bit j is column j's, and `status`. A frame of k iterations takes 2k + 1 cycles from its
     handshake to `results.valid`, 2k + 2 with LLRs, or k + 2 at one clock an iteration. The next
     one is accepted a cycle after the result is taken.
+
+    With `soft_outputs`, two more ports hold while a result waits: the `posteriors`, and the
+    `target` that OSD must meet, which is the syndrome, or for LLRs the estimate's syndrome.
     """
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, *, soft_outputs: bool = False) -> None:
         require_buildable(problem)
         self.problem = problem
-        result = data.StructLayout({"estimate": problem.n, "status": status_layout(problem)})
-        super().__init__(
-            {
-                "frames": In(stream.Signature(frame_layout(problem))),
-                "results": Out(stream.Signature(result)),
-            }
-        )
+        self._soft_bits = posterior_bits(problem) if soft_outputs else 0
+        soft = {"posteriors": Out(problem.n * self._soft_bits), "target": Out(problem.m)}
+        super().__init__(core_ports(problem) | (soft if soft_outputs else {}))
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
@@ -121,6 +135,10 @@ class MinSumCore(wiring.Component):
             for column, degree in enumerate(graph.column_degrees.tolist())
         ]
 
+        posteriors = [
+            Signal(self._soft_bits, name=f"posterior_{column}") for column in range(graph.n)
+        ]
+
         violations = []
         for row, check in enumerate(checks):
             edges = graph.row_edges(row)
@@ -149,18 +167,24 @@ class MinSumCore(wiring.Component):
                 m,
                 platform,
                 f"vnu_{column}",
-                (VariableNode, spec, len(incident), prior),
+                (VariableNode, spec, len(incident), prior, self._soft_bits),
                 capture=capture,
                 llr=frame[column] if prior is None else None,
                 inputs=Cat(
                     Cat(c.minima, c.flags[at]) for c, at in zip(neighbours, places, strict=True)
                 ),
                 outputs=variable,
+                posterior=posteriors[column],
             )
         m.d.comb += [
             satisfied.eq(~Cat(violations).any()),
             self.results.payload.estimate.eq(Cat(variable.estimate for variable in variables)),
         ]
+        if self._soft_bits:
+            m.d.comb += [
+                self.posteriors.eq(Cat(posteriors)),
+                self.target.eq(Cat(syndrome if spec.takes_syndromes else violations)),
+            ]
         return m
 
     def _hold_frame(self, m: Module, platform: Any) -> list[Value]:

@@ -1,11 +1,17 @@
+# amaranth: UnusedElaboratable=no
 """From a code and a decoder's name to an Amaranth component."""
 
 from typing import Any
 
 from golden.decoders.factory import resolve
 from golden.decoders.problem import Problem
-from golden.decoders.spec import Spec
+from golden.decoders.spec import OsdSpec, Spec
 from hdl.cores.core import MinSumCore, hardware_spec
+from hdl.cores.osd.core import OsdCore
+
+
+def core_for(problem: Problem) -> MinSumCore | OsdCore:
+    return OsdCore(problem) if isinstance(problem.spec, OsdSpec) else MinSumCore(problem)
 
 
 def make_core(
@@ -15,7 +21,7 @@ def make_core(
     sector: str | None = None,
     priors: Any = None,
     **settings: Any,
-) -> MinSumCore:
+) -> MinSumCore | OsdCore:
     """The hardware twin of `make_decoder` with the same arguments, to embed in your own design."""
     loaded, spec = resolve(code, decoder, priors, settings)
-    return MinSumCore(Problem.of(loaded, hardware_spec(spec), sector))
+    return core_for(Problem.of(loaded, hardware_spec(spec), sector))

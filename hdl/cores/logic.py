@@ -7,7 +7,7 @@ from amaranth import Cat, Const, Module, Mux, Value
 from amaranth.lib.wiring import In, Out
 
 from golden.decoders.spec import MinSumSpec
-from hdl.cores.blocks import Block
+from hdl.cores.blocks import Block, wire
 
 _WIDEST_IN_ONE_LUT = 3
 
@@ -45,6 +45,23 @@ def select(index: Value, choices: Sequence[Value]) -> Value:
         return choices[0]
     bit = (len(choices) - 1).bit_length() - 1
     return Mux(index[bit], select(index, choices[1 << bit :]), select(index, choices[: 1 << bit]))
+
+
+def lowest_one(m: Module, name: str, bits: Value) -> tuple[Value, Value, Value]:
+    """The lowest one of `bits` as a mask and as an index, and whether there is one."""
+
+    def search(low: int, high: int) -> tuple[Value, Value]:
+        if high - low == 1:
+            return Cat(), bits[low]
+        middle = low + (1 << (high - low - 1).bit_length() - 1)
+        (lower, in_lower), (upper, in_upper) = search(low, middle), search(middle, high)
+        index = Cat(Mux(in_lower, lower, upper), ~in_lower) if len(lower) else ~in_lower
+        stem = f"{name}_{low}_{high - 1}"
+        return wire(m, f"{stem}_at", index), wire(m, f"{stem}_any", in_lower | in_upper)
+
+    index, found = search(0, len(bits))
+    index = wire(m, f"{name}_index", Cat(index, 0), max(1, len(index)))
+    return wire(m, f"{name}_mask", 1 << index, len(bits)), index, found
 
 
 def look_up(index: Value, table: Sequence[int], width: int) -> Value:

@@ -1,6 +1,14 @@
 """When things happen in a core. Cycle 0 follows the clock edge of the input handshake."""
 
-from golden.decoders.spec import MinSumSpec
+from typing import Any
+
+import numpy as np
+
+from golden.decoders.base import Decoded
+from golden.decoders.osd import OsdDecoded, Reach, Stage
+from golden.decoders.problem import Problem
+from golden.decoders.spec import MinSumSpec, OsdSpec
+from golden.support.arrays import Array
 
 
 def cycles_per_iteration(spec: MinSumSpec) -> int:
@@ -20,5 +28,48 @@ def base_cycles(spec: MinSumSpec) -> int:
     return load_cycles(spec) + 1
 
 
-def worst_cycles(spec: MinSumSpec) -> int:
+def min_sum_cycles(spec: MinSumSpec) -> int:
+    """The latency of a frame that meets the iteration limit, OSD aside."""
     return base_cycles(spec) + cycles_per_iteration(spec) * spec.iterations
+
+
+def early_cycles(columns: Any, flips: Any) -> Any:
+    """From an eliminator's first column to its last answer, both cycles counted."""
+    return columns + flips + 4
+
+
+def systolic_cycles(rows: int, columns: int) -> int:
+    """The same, for the array."""
+    return 3 * rows + columns + 1
+
+
+def selector_cycles(count: int) -> int:
+    """From the start of ordering to the first column's index."""
+    return (count - 1).bit_length()
+
+
+def osd_cycles(problem: Problem, columns: Any, flips: Any) -> Any:
+    """From min-sum's failure to the output, for OSD that takes and flips so many columns."""
+    assert isinstance(problem.spec, OsdSpec)
+    # One cycle to start, and one to fetch.
+    before = 2 + selector_cycles(problem.n)
+    if problem.spec.eliminator == "early":
+        return before + early_cycles(columns, flips)
+    return before + systolic_cycles(problem.m, Reach.of(problem).columns)
+
+
+def worst_cycles(problem: Problem) -> int:
+    osd = osd_cycles(problem, *Reach.of(problem)) if isinstance(problem.spec, OsdSpec) else 0
+    return int(min_sum_cycles(problem.spec) + osd)
+
+
+def latencies(problem: Problem, decoded: Decoded) -> Array:
+    """The cycles that the core takes for each of the golden model's answers."""
+    spec, iterations = problem.spec, decoded.iterations.astype(np.int64)
+    if spec.fixed_latency:
+        return np.full(len(iterations), worst_cycles(problem))
+    cycles = base_cycles(spec) + cycles_per_iteration(spec) * iterations
+    if isinstance(decoded, OsdDecoded):
+        in_osd = decoded.stage != Stage.MIN_SUM
+        cycles += in_osd * osd_cycles(problem, decoded.columns, decoded.flips)
+    return cycles

@@ -41,10 +41,13 @@ class VariableNode(Block):
 
     `prior` is built in, or is None for a node with an `llr` port. Either is the spec's
     `start_value`. The estimate is a register that changes only while `capture` is high. The
-    messages are registered too, unless an iteration has only one clock.
+    messages are registered too, unless an iteration has only one clock. With `soft_bits`, a
+    `posterior` of that width is captured beside the estimate.
     """
 
-    def __init__(self, spec: MinSumSpec, degree: int, prior: int | None) -> None:
+    def __init__(
+        self, spec: MinSumSpec, degree: int, prior: int | None, soft_bits: int = 0
+    ) -> None:
         self._spec, self._degree, self._prior = spec, degree, prior
         reach = degree * spec.check_limit + (spec.limit if prior is None else abs(prior))
         self._width = max(reach.bit_length() + 1, spec.bits)
@@ -56,6 +59,8 @@ class VariableNode(Block):
             self.kind_name += f"_{'m' if prior < 0 else 'p'}{abs(prior)}"
         if degree:
             members["inputs"] = In(data.ArrayLayout(messages.check_message(spec), degree))
+        if soft_bits:
+            members["posterior"] = Out(signed(soft_bits))
         super().__init__(members | {"outputs": Out(messages.variable_output(spec, degree))})
 
     def elaborate(self, platform: Any) -> Module:
@@ -75,6 +80,12 @@ class VariableNode(Block):
         with m.If(self.capture):
             m.d.sync += estimate.eq(look_up(units, signs, 1))
         m.d.comb += self.outputs.estimate.eq(estimate)
+        if "posterior" in self.signature.members:
+            raised = look_up(units, [count + 1 for count in range(2 ** len(units))], len(units))
+            value = Cat(total[: self._spec.bits - 1], raised)[:-1]
+            below_sign = Signal(len(value), reset_less=True)
+            m.d.sync += below_sign.eq(Mux(self.capture, value, below_sign))
+            m.d.comb += self.posterior.eq(Cat(below_sign, estimate).as_signed())
         return m
 
     def _sum(self, m: Module, platform: Any, start: int, stop: int) -> Value:

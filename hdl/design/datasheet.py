@@ -12,7 +12,8 @@ from hdl.design.manifest import Core
 _ROLES = {"h": "", "hx": ", finds Z errors", "hz": ", finds X errors"}
 _MEANINGS = {
     "converged": "the estimate satisfies every check",
-    "iterations": "iterations used; 0 when the priors alone satisfy every check",
+    "stage": "0 min-sum answered, 1 OSD answered, 2 both failed and the estimate is min-sum's",
+    "iterations": "min-sum iterations used; 0 when the priors alone satisfy every check",
 }
 
 

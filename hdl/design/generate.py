@@ -10,7 +10,8 @@ from golden.formats.alist import format_alist
 from golden.support.errors import InputError
 from golden.support.files import sha256
 from golden.support.progress import announce
-from hdl.cores.core import hardware_spec, require_buildable
+from hdl.cores.core import hardware_spec
+from hdl.cores.factory import core_for
 from hdl.design.datasheet import datasheet
 from hdl.design.folder import IDENTIFIER, Design, matrix_file, require_replaceable, write_folder
 from hdl.design.manifest import Core
@@ -40,7 +41,7 @@ def build_design(
     sectors = code.sectors if sector is None else [code.sector(sector)]
     problems = {each: Problem.of(code, spec, each) for each in sectors}
     for problem in problems.values():
-        require_buildable(problem)
+        core_for(problem)  # Refuses what is too large, before any work.
     require_replaceable(Path(folder), force=force)
 
     contents = {matrix_file(each): format_alist(code.matrix(each)) for each in code.sectors}

@@ -53,7 +53,7 @@ class Core:
             user_fields=tuple(UserField(name, at.offset, at.width) for name, at in status),
             base_cycles=timing.base_cycles(spec),
             cycles_per_iteration=timing.cycles_per_iteration(spec),
-            worst_cycles=timing.worst_cycles(spec),
+            worst_cycles=timing.worst_cycles(problem),
             llr_bits=spec.bits if isinstance(spec, ChannelSpec) else None,
             llr_scale=spec.llr_scale if isinstance(spec, ChannelSpec) else None,
         )

@@ -1,10 +1,14 @@
 """Frames and answers as the bytes on a core's ports, least significant byte first."""
 
+from functools import partial
+
 import numpy as np
 
 from golden.decoders.base import Decoded
-from golden.decoders.spec import MinSumSpec
+from golden.decoders.osd import OsdDecoded
+from golden.decoders.problem import Problem
 from golden.support.arrays import Array
+from hdl.cores.timing import latencies
 from hdl.design.manifest import Core
 
 
@@ -16,20 +20,22 @@ def pack_inputs(core: Core, values: Array) -> Array:
     return np.packbits(values.astype(np.uint8), axis=1, bitorder="little")
 
 
-def expected_outputs(core: Core, spec: MinSumSpec, decoded: Decoded) -> tuple[Array, Array, Array]:
+def expected_outputs(core: Core, problem: Problem, decoded: Decoded) -> tuple[Array, Array, Array]:
     """m_axis_tdata (frames, out_bits / 8), m_axis_tuser and the latency of these answers."""
     user = np.zeros(len(decoded.bits), np.int64)
     for field in core.user_fields:
         user |= getattr(decoded, field.name).astype(np.int64) << field.offset
-    cycles = core.base_cycles + core.cycles_per_iteration * decoded.iterations.astype(np.int64)
-    if spec.fixed_latency:
-        cycles[:] = core.worst_cycles
-    return np.packbits(decoded.bits, axis=1, bitorder="little"), user, cycles
+    return np.packbits(decoded.bits, axis=1, bitorder="little"), user, latencies(problem, decoded)
 
 
 def unpack_outputs(core: Core, data: Array, user: Array) -> Decoded:
     fields = {f.name: user >> f.offset & (1 << f.width) - 1 for f in core.user_fields}
-    return Decoded(
+    kind = (
+        partial(OsdDecoded, stage=fields["stage"].astype(np.int32))
+        if "stage" in fields
+        else Decoded
+    )
+    return kind(
         bits=np.unpackbits(data, axis=1, count=core.n, bitorder="little"),
         converged=fields["converged"].astype(bool),
         iterations=fields["iterations"].astype(np.int32),

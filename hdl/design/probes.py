@@ -1,6 +1,6 @@
 """Where and when a core's messages can be read in simulation.
 
-The top module has one packed wire for each node. Cycle 0 follows the input handshake's edge.
+The min-sum module has one packed wire for each node. Cycle 0 follows the input handshake's edge.
 """
 
 from collections.abc import Sequence
@@ -8,19 +8,31 @@ from collections.abc import Sequence
 import numpy as np
 
 from golden.decoders.problem import Problem
+from golden.decoders.spec import OsdSpec
 from golden.support.arrays import Array
 from hdl.cores import messages, timing
 from hdl.cores.core import check_wire, variable_wire
+from hdl.cores.osd.core import FIRST_STAGE
+
+
+def _scope(problem: Problem) -> str:
+    return f"{FIRST_STAGE}." if isinstance(problem.spec, OsdSpec) else ""
 
 
 def check_wires(problem: Problem) -> list[str]:
     """One name for each row that has edges."""
-    return [check_wire(row) for row in np.flatnonzero(problem.graph.row_degrees).tolist()]
+    return [
+        _scope(problem) + check_wire(row)
+        for row in np.flatnonzero(problem.graph.row_degrees).tolist()
+    ]
 
 
 def variable_wires(problem: Problem) -> list[str]:
     """One name for each column that has edges."""
-    return [variable_wire(at) for at in np.flatnonzero(problem.graph.column_degrees).tolist()]
+    return [
+        _scope(problem) + variable_wire(at)
+        for at in np.flatnonzero(problem.graph.column_degrees).tolist()
+    ]
 
 
 def variable_cycle(problem: Problem, iteration: int) -> int:

@@ -39,7 +39,7 @@ class Bench:
     ) -> Findings:
         """Compare the ports for all of `values`, and every message for the first `deep_frames`."""
         decoded = golden_decoder(self.problem).decode_port_values(values)
-        golden = Answers.expected(self.source.core, self.problem.spec, decoded)
+        golden = Answers.expected(self.source.core, self.problem, decoded)
         plan = self._plan(values, golden.cycles, decoded.iterations[:deep_frames], seed)
         monitor = Monitor(plan.steps)
         with record(

@@ -39,7 +39,10 @@ class MessageJudge:
             words = recorded[cycle][wires]
             for name, word in zip(self.wires[wires], words, strict=True):
                 if not is_known(word):
-                    what, node = "its wire has a bit that is X or Z", name.replace("_", " ")
+                    what, node = (
+                        "its wire has a bit that is X or Z",
+                        name.split(".")[-1].replace("_", " "),
+                    )
                     return compared, Mismatch(
                         frame=frame, what=what, iteration=iteration, node=node
                     )

@@ -7,6 +7,7 @@ import json
 import logging
 import random
 import time
+from functools import reduce
 from pathlib import Path
 from typing import Any, TextIO
 
@@ -120,7 +121,11 @@ class Player:
 
 
 def _signals(dut: Any, names: list[str]) -> dict[str, Any]:
-    return {name: getattr(dut, name) for name in names if hasattr(dut, name)}
+    found = {
+        name: reduce(lambda at, part: getattr(at, part, None), name.split("."), dut)
+        for name in names
+    }
+    return {name: signal for name, signal in found.items() if signal is not None}
 
 
 @cocotb.test()

@@ -40,6 +40,11 @@ def cocotb_folder() -> Path:
     return folder
 
 
+def _module_of(source: Source, wire: str) -> str:
+    """A wire such as min_sum.check_3 is in an instance that is named after its module."""
+    return "_".join([source.core.top, *wire.split(".")[:-1]])
+
+
 def build_for_cocotb(source: Source, probes: Sequence[str], *, waveform: bool) -> Path:
     """A program that runs a cocotb bench, which sees only the ports and the wires in `probes`."""
     # Every signal made public costs time, and a writable one is evaluated again at every step.
@@ -51,7 +56,7 @@ def build_for_cocotb(source: Source, probes: Sequence[str], *, waveform: bool) -
         main=(cocotb_folder() / "share/lib/verilator/verilator.cpp").read_text(),
         arguments=["--vpi", *(["--trace-vcd"] if waveform else [])],
         configuration=[
-            f'public_flat_{mode} -module "{source.core.top}" -var "{name}"'
+            f'public_flat_{mode} -module "{_module_of(source, name)}" -var "{name.split(".")[-1]}"'
             for name, mode in access.items()
         ],
         settings={

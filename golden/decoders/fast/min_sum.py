@@ -22,8 +22,7 @@ def lane_type(problem: Problem) -> type:
     spec = problem.spec
     if not spec.is_fixed_point:
         return np.float64
-    priors = np.abs(problem.priors) if spec.takes_syndromes else spec.limit
-    reach = max((problem.graph.column_degrees * spec.check_limit + priors).max(), spec.limit)
+    reach = problem.posterior_reach
     return next(
         kind for kind in (np.int8, np.int16, np.int32, np.int64) if reach <= np.iinfo(kind).max
     )

@@ -71,7 +71,7 @@ class Task:
             remarks["cycles"] = {
                 "base": timing.base_cycles(self.spec),
                 "per_iteration": timing.cycles_per_iteration(self.spec),
-                "worst": timing.worst_cycles(self.spec),
+                "worst": timing.min_sum_cycles(self.spec),
             }
         return Tally(
             strong_id=sha256(compact_json([self.entrant.label, identity])),

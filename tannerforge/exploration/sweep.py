@@ -44,7 +44,7 @@ class Candidate:
 
     @property
     def worst_cycles(self) -> int:
-        return timing.worst_cycles(self.spec)
+        return timing.min_sum_cycles(self.spec)
 
     @property
     def mean_cycles(self) -> float:

@@ -7,7 +7,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from importlib import metadata
 from pathlib import Path
@@ -83,3 +83,15 @@ class Scoreboard:
 
     def finish(self) -> NoReturn:
         sys.exit(1 if self._missed else 0)
+
+
+def run_parts(parts: Sequence[Callable[[Scoreboard], None]], *packages: str) -> NoReturn:
+    """Run the parts that the command line names, or else all of them."""
+    by_name = {part.__name__: part for part in parts}
+    if unknown := set(sys.argv[1:]) - set(by_name):
+        sys.exit(f"there is no part {unknown.pop()}; choose from {', '.join(by_name)}")
+    WORK.mkdir(parents=True, exist_ok=True)
+    board = Scoreboard(*packages)
+    for name in sys.argv[1:] or by_name:
+        by_name[name](board)
+    board.finish()

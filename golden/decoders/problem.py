@@ -60,7 +60,7 @@ class Problem:
     def min_sum_alone(self) -> "Problem":
         """The first stage of a decoder with OSD. Only the whole has a fixed latency."""
         kind = SyndromeSpec if self.spec.takes_syndromes else ChannelSpec
-        settings = {each.name: getattr(self.spec, each.name) for each in kind.settings()}
+        settings: Any = {each.name: getattr(self.spec, each.name) for each in kind.settings()}
         return replace(self, spec=kind(**settings | {"fixed_latency": False}))
 
     @cached_property

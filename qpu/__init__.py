@@ -1,0 +1,1 @@
+"""Decoding on annealers: QUBOs, samplers and embeddings."""

@@ -1,0 +1,1 @@
+"""Annealer topologies, and ways to lay a problem out on one."""

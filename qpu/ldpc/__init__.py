@@ -1,0 +1,1 @@
+"""Decoding a parity-check matrix as a QUBO."""

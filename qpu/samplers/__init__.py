@@ -1,0 +1,1 @@
+"""Simulated, emulated and real annealers behind dimod's interface."""

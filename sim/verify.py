@@ -16,9 +16,11 @@ from golden.support.errors import CheckError, MissingToolError, warn
 from golden.support.progress import announce, progress_bar
 from hdl.design.folder import Design
 from hdl.design.manifest import Core
+from hdl.flow.targets import TARGETS
 from sim.bench.judge import Bench
 from sim.compare import Findings, Mismatch
 from sim.harness import RtlDecoder, chunk_frames
+from sim.netlist import netlist_verilog
 from sim.simulators.source import Source
 
 BENCH_CHUNK_FRAMES = 2048
@@ -33,6 +35,8 @@ class Settings:
     deep: bool = False
     harness: bool = False
     waveform: Path | None = None
+    netlist: str | None = None
+    """The target whose netlist is run in place of the Verilog. Only its ports are compared."""
 
 
 @dataclass(kw_only=True)
@@ -66,6 +70,9 @@ def verify_core(
     problem = design.problem(core)
     harness = RtlDecoder(design, core) if settings.harness else None
     source = harness.verilog if harness else Source(core, design.verilog(core))
+    if settings.netlist:
+        family = TARGETS[settings.netlist].family
+        source = Source(core, netlist_verilog(source.verilog, core.top, family))
     bench = Bench(source, problem, settings.simulator)
     total = settings.frames if replay is None else len(replay)
     size = chunk_frames(core) if harness else BENCH_CHUNK_FRAMES
@@ -81,11 +88,11 @@ def verify_core(
                 findings = bench.check(
                     values,
                     seed=seed,
-                    deep_frames=deep_frames,
+                    deep_frames=0 if settings.netlist else deep_frames,
                     waveform=settings.waveform,
                     report=report,
                 )
-            if findings.lacks_probes and not start:
+            if findings.lacks_probes and not (start or settings.netlist):
                 warn(f"{core.file} lacks the nodes' wires, so only its ports are compared")
             verdict.add(findings)
             # Counting takes longer than the harness does, so there the first chunk must serve.
@@ -95,7 +102,7 @@ def verify_core(
             if findings.first and not verdict.first_mismatch:
                 mismatch = findings.first
                 if replay is None:
-                    mismatch = _isolate(bench, values, mismatch, settings.seed, verdict)
+                    mismatch = _isolate(bench, values, mismatch, settings, verdict)
                 verdict.first_mismatch = replace(mismatch, frame=start + mismatch.frame)
             if findings.ended_early:
                 break
@@ -119,7 +126,7 @@ def _reporter(bar: Any, start: int) -> Callable[[int], None]:
 
 
 def _isolate(
-    bench: Bench, values: Array, mismatch: Mismatch, seed: int, verdict: Verdict
+    bench: Bench, values: Array, mismatch: Mismatch, settings: Settings, verdict: Verdict
 ) -> Mismatch:
     """Save the fewest frames that show the fault, and find the first wrong message in them."""
     announce("found a mismatch; running its frame again, message by message")
@@ -131,7 +138,8 @@ def _isolate(
         again = None
         # The mismatch stands even if the bench cannot run to explain it.
         with suppress(CheckError, MissingToolError):
-            again = bench.check(suspects, seed=seed, deep_frames=len(suspects)).first
+            deep_frames = 0 if settings.netlist else len(suspects)
+            again = bench.check(suspects, seed=settings.seed, deep_frames=deep_frames).first
         if again:
             saved, verdict.replays = suspects, True
             if first + again.frame == frame:

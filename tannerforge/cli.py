@@ -14,8 +14,10 @@ COMMANDS = {
     "build": "hdl.build",
     "decode": "tannerforge.commands.decode",
     "verify": "tannerforge.commands.verify",
+    "prove": "tannerforge.commands.prove",
     "synth": "tannerforge.commands.synth",
     "simulate": "tannerforge.commands.simulate",
+    "explore": "tannerforge.commands.explore",
     "report": "tannerforge.commands.report",
     "doctor": "tannerforge.commands.doctor",
 }

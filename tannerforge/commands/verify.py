@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from golden import options
 from golden.support.command import Outcome, printable
 from golden.support.errors import InputError
+from hdl.flow.targets import TARGETS
 from sim.tools import SIMULATORS
 
 if TYPE_CHECKING:
@@ -53,6 +54,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="use the C++ harness: far faster, but ports only and no back-pressure or resets",
     )
+    parser.add_argument(
+        "--netlist",
+        choices=TARGETS,
+        metavar="TARGET",
+        help=f"run the netlist that Yosys synthesizes for one of {', '.join(TARGETS)}",
+    )
 
 
 def run(arguments: argparse.Namespace) -> Outcome:
@@ -77,6 +84,7 @@ def run(arguments: argparse.Namespace) -> Outcome:
         deep=arguments.deep or replay is not None,
         harness=arguments.harness,
         waveform=arguments.waveform,
+        netlist=arguments.netlist,
     )
 
     reports, lines = [], []
@@ -89,7 +97,8 @@ def run(arguments: argparse.Namespace) -> Outcome:
         lines.append(f"waveform: {arguments.waveform}")
     mismatches = sum(report["mismatches"] for report in reports)
     data = {
-        "source": "rtl",
+        "source": "synthesis" if settings.netlist else "rtl",
+        "netlist": settings.netlist,
         "simulator": settings.simulator,
         "bench": "harness" if settings.harness else "cocotb",
         "spec": design.spec.as_dict(),
@@ -107,10 +116,13 @@ def _check_flags(arguments: argparse.Namespace) -> None:
         "--simulator icarus": arguments.simulator == "icarus",
         "--deep": arguments.deep,
         "--waveform": arguments.waveform,
+        "--netlist": arguments.netlist,
     }
     for flag, given in bench_only.items():
         if given and arguments.harness:
             raise InputError(f"{flag} needs the cocotb bench; leave out either it or --harness")
+    if arguments.netlist and arguments.deep:
+        raise InputError("synthesis does not keep the messages' wires; leave out --deep")
     if arguments.replay and arguments.frames:
         raise InputError("--replay runs all the frames in its file; leave out --frames")
     if arguments.waveform and (arguments.waveform.suffix != ".vcd" or arguments.waveform.is_dir()):
@@ -140,6 +152,7 @@ def _replay_command(
     words = ["tannerforge", "verify", str(arguments.design)]
     words += ["--sector", core.sector] if name_sector else []
     words += ["--simulator", "icarus"] if settings.simulator == "icarus" else []
+    words += ["--netlist", settings.netlist] if settings.netlist else []
     words += ["--seed", str(settings.seed)] if settings.seed else []
     if verdict.replays:
         words += ["--replay", str(verdict.saved_input)]
@@ -178,6 +191,7 @@ def _text(core: "Core", settings: "Settings", verdict: "Verdict", command: str |
         return "1 frame" if count == 1 else f"{count:,} frames"
 
     bench = "C++ harness" if settings.harness else "cocotb"
+    source = f"{settings.netlist} netlist" if settings.netlist else "rtl"
     sample = f" (first {verdict.hard_state_frames:,} frames)"
     partial = verdict.hard_state_frames < verdict.frames
     details = {
@@ -192,6 +206,6 @@ def _text(core: "Core", settings: "Settings", verdict: "Verdict", command: str |
     mismatches = "1 mismatch" if verdict.mismatches == 1 else f"{verdict.mismatches:,} mismatches"
     return [
         f"{core.top}: {mismatches} in {frames(verdict.frames)} "
-        f"(rtl, {settings.simulator}, {bench})",
+        f"({source}, {settings.simulator}, {bench})",
         *(f"  {label:<12} {detail}" for label, detail in details.items() if detail),
     ]

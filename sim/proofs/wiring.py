@@ -1,0 +1,152 @@
+"""That a min-sum core's connections are exactly its matrix. Instance names play no part."""
+
+from collections import Counter, defaultdict
+
+from golden.decoders.problem import Problem
+from sim.proofs.circuit import Cell, Circuit, Condition, MiswiredError, Net, require
+from sim.proofs.nodes import column_priors, variable_kind
+from sim.proofs.obligation import Finding
+
+
+def check_wiring(
+    verilog: bytes, module: str, prefix: str, problem: Problem, seconds: float
+) -> Finding:
+    """`module` has a core's stream ports, and its nodes' modules are named `prefix`_KIND."""
+    graph = problem.graph
+    columns = zip(graph.column_degrees.tolist(), column_priors(problem), strict=True)
+    kinds = {variable_kind(*column) for column in columns} | {"controller"}
+    kinds |= {f"cnu{degree}" for degree in graph.row_degrees.tolist() if degree}
+    kinds |= set() if problem.spec.takes_syndromes else {"llr_input"}
+    boxes = sorted(f"{prefix}_{kind}" for kind in kinds)
+    try:
+        _Wiring(Circuit.read(verilog, module, boxes, seconds), prefix, problem).check()
+    except MiswiredError as error:
+        return Finding("failed", str(error))
+    except RecursionError:
+        return Finding("failed", "the convergence check has a logic loop")
+    return Finding("proved", f"{problem.matrix.nnz:,} edges, both ways")
+
+
+class _Wiring:
+    def __init__(self, circuit: Circuit, prefix: str, problem: Problem) -> None:
+        self._circuit, self._prefix, self._problem = circuit, prefix, problem
+        self._ports = defaultdict(list, circuit.ports)
+        controllers = [cell for cell in circuit.cells if cell.kind == f"{prefix}_controller"]
+        require(len(controllers) == 1, f"there are {len(controllers)} controllers")
+        self._controller = controllers[0]
+
+    def check(self) -> None:
+        self._check_controller()
+        frame = self._held_frame()
+        variables = self._variables(frame)
+        graph, spec = self._problem.graph, self._problem.spec
+        syndrome: list[Net] = [*frame] if spec.takes_syndromes else ["0"] * graph.m
+        rows = [graph.edge_columns[graph.row_edges(row)].tolist() for row in range(graph.m)]
+        self._check_edges(variables, syndrome, rows)
+
+        estimates = self._ports["m_axis_tdata"]
+        parities = (
+            frozenset({bit, *(estimates[column] for column in row)}) - {"0"}
+            for bit, row in zip(syndrome, rows, strict=True)
+        )
+        satisfied = [self._circuit.condition(net) for net in self._controller["satisfied"]]
+        require(satisfied == [Condition.all_zero(parities)], "`satisfied` is not the parity check")
+
+    def _connected(self, cell: Cell, **expected: list[Net]) -> None:
+        for port, nets in expected.items():
+            require(nets and cell[port] == nets, f"{port} of {cell.name} is miswired")
+
+    def _check_controller(self) -> None:
+        ports = self._ports
+        self._connected(
+            self._controller,
+            clk=ports["clk"],
+            rst=ports["rst"],
+            in_valid=ports["s_axis_tvalid"],
+            in_ready=ports["s_axis_tready"],
+            out_valid=ports["m_axis_tvalid"],
+            out_ready=ports["m_axis_tready"],
+            converged=ports["m_axis_tuser"][:1],
+            iterations=ports["m_axis_tuser"][1:],
+        )
+
+    def _held_frame(self) -> list[Net]:
+        """The registers that sample the frame while the core is ready, in the port's order."""
+        circuit, spec = self._circuit, self._problem.spec
+        size = self._problem.frame_width * (1 if spec.takes_syndromes else spec.bits)
+        sources = self._ports["s_axis_tdata"][:size]
+        require(len(sources) == size, f"s_axis_tdata has fewer than {size} bits")
+        if not spec.takes_syndromes:
+            kind = f"{self._prefix}_llr_input"
+            starts = {(*cell["llr"],): cell["start"] for cell in circuit.cells if cell.kind == kind}
+            llrs, sources = sources, []
+            for column in range(self._problem.n):
+                start = starts.get((*llrs[column * spec.bits : (column + 1) * spec.bits],), [])
+                require(len(start) == spec.bits, f"no input node takes LLR {column}")
+                sources += start
+
+        holders = {}
+        for cell in circuit.cells:
+            if cell.kind == "$_DFF_P_" and cell["C"] == self._ports["clk"]:
+                mux = circuit.driver(cell["D"][0], "$_MUX_")
+                if mux and mux["A"] == cell["Q"] and mux["S"] == self._controller["in_ready"]:
+                    holders[mux["B"][0]] = cell["Q"][0]
+        for bit, source in enumerate(sources):
+            require(source in holders, f"no register holds bit {bit} of the frame")
+        return [holders[source] for source in sources]
+
+    def _variables(self, frame: list[Net]) -> list[Cell]:
+        """Column j's node is the one whose estimate is bit j of the answer."""
+        problem, bits = self._problem, self._problem.spec.bits
+        answer = self._ports["m_axis_tdata"]
+        require(answer[problem.n :] == ["0"] * (-problem.n % 8), "the answer's padding is not zero")
+        require(len(set(answer[: problem.n])) == problem.n, "columns share an estimate")
+        variables = []
+        for column, prior in enumerate(column_priors(problem)):
+            degree = int(problem.graph.column_degrees[column])
+            kind = variable_kind(degree, prior)
+            node = self._circuit.driver(answer[column], f"{self._prefix}_{kind}")
+            if not node or node["outputs"][degree * bits :] != [answer[column]]:
+                raise MiswiredError(f"bit {column} of m_axis_tdata is not the estimate of a {kind}")
+            self._connected(node, clk=self._ports["clk"], capture=self._controller["capture"])
+            if prior is None:
+                self._connected(node, llr=frame[column * bits : (column + 1) * bits])
+            variables.append(node)
+        return variables
+
+    def _check_edges(
+        self, variables: list[Cell], syndrome: list[Net], rows: list[list[int]]
+    ) -> None:
+        spec = self._problem.spec
+        bits, minima = spec.bits, 2 * spec.check_limit.bit_length()
+        unread = {
+            (*node["outputs"][slot * bits : (slot + 1) * bits],): (column, slot)
+            for column, node in enumerate(variables)
+            for slot in range(len(node["outputs"]) // bits)
+        }
+        found: Counter[tuple[Net, ...]] = Counter()
+        kinds = {f"{self._prefix}_cnu{len(row)}": len(row) for row in rows if row}
+        for check in self._circuit.cells:
+            if check.kind not in kinds:
+                continue
+            self._connected(check, clk=self._ports["clk"], clear=self._controller["clear"])
+            outputs, columns = check["outputs"], []
+            require(len(outputs) == minima + 2 * kinds[check.kind], f"{check.name} lacks outputs")
+            for edge in range(kinds[check.kind]):
+                message = (*check["inputs"][edge * bits : (edge + 1) * bits],)
+                require(message in unread, f"input {edge} of {check.name} is no message of its own")
+                column, slot = unread.pop(message)
+                reply = outputs[:minima] + outputs[minima + 2 * edge :][:2]
+                require(
+                    variables[column]["inputs"][slot * len(reply) :][: len(reply)] == reply,
+                    f"column {column} does not get the reply to edge {edge} of {check.name}",
+                )
+                columns.append(column)
+            found[*check["syndrome"], *sorted(columns)] += 1
+
+        # The rows have as many edges as the variables have messages, so none is left over.
+        for number, (bit, row) in enumerate(zip(syndrome, rows, strict=True)):
+            if row:
+                key = (bit, *sorted(row))
+                require(found[key], f"no check node has the columns and syndrome of row {number}")
+                found[key] -= 1

@@ -104,16 +104,23 @@ def code_from(arguments: argparse.Namespace) -> "Code":
     return code
 
 
-def add_setting_arguments(parser: argparse.ArgumentParser) -> None:
-    """A flag for each setting of any decoder."""
-    group = parser.add_argument_group("decoder settings (defaults belong to the decoder)")
-    for name, setting in _all_settings().items():
+def add_setting_arguments(
+    parser: argparse.ArgumentParser, family: type[Spec] = Spec, *, without: Sequence[str] = ()
+) -> None:
+    """A flag for each setting of a family's decoders, grouped by the decoders that have it."""
+    groups: dict[str, Any] = {}
+    for name, setting in _all_settings(family).items():
+        if name in without:
+            continue
+        owners = ", ".join(_owners(name, family))
+        if owners not in groups:
+            groups[owners] = parser.add_argument_group(f"settings of {owners}")
         kind, description = setting.metadata["kind"], setting.metadata["description"]
-        flag = "--" + name.replace("_", "-")
+        add, flag = groups[owners].add_argument, "--" + name.replace("_", "-")
         if kind is SWITCH:
-            group.add_argument(flag, action="store_true", default=None, help=description)
+            add(flag, action="store_true", default=None, help=description)
         else:
-            group.add_argument(flag, metavar=name[0].upper(), help=f"{description}: {kind.rule}")
+            add(flag, metavar=name[0].upper(), help=f"{description}: {kind.rule}")
 
 
 def specs_from(
@@ -121,14 +128,13 @@ def specs_from(
 ) -> list[Spec]:
     """The named decoders' specs. A plain flag applies to each decoder that has that setting."""
     names = [name or default_decoder(quantum=code.is_css) for name in decoders]
-    given = {name: getattr(arguments, name) for name in _all_settings()}
+    given = {name: getattr(arguments, name, None) for name in _all_settings(Spec)}
     given = {name: value for name, value in given.items() if value is not None}
     for setting in given:
         if not any(setting in setting_names(name) for name in names):
-            owners = [name for name in SPECS if setting in setting_names(name)]
             raise InputError(
                 f"--{setting.replace('_', '-')} is not a setting of {' or '.join(names)}; "
-                f"leave it out, or use --decoder {owners[0]}"
+                f"leave it out, or use --decoder {_owners(setting, Spec)[0]}"
             )
     return [
         make_spec(name, **{key: given[key] for key in setting_names(name) if key in given})
@@ -136,9 +142,18 @@ def specs_from(
     ]
 
 
-def _all_settings() -> dict[str, Field[Any]]:
+def _owners(setting: str, family: type[Spec]) -> list[str]:
+    return [
+        name
+        for name, spec_class in SPECS.items()
+        if issubclass(spec_class, family) and setting in setting_names(name)
+    ]
+
+
+def _all_settings(family: type[Spec]) -> dict[str, Field[Any]]:
     settings: dict[str, Field[Any]] = {}
     for spec_class in SPECS.values():
-        for setting in spec_class.settings():
-            settings.setdefault(setting.name, setting)
+        if issubclass(spec_class, family):
+            for setting in spec_class.settings():
+                settings.setdefault(setting.name, setting)
     return settings

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import cast
 
 from golden import options
+from golden.decoders.spec import MinSumSpec
 from golden.support.command import Command, Outcome, Parser, configure, execute, table
 
 SUMMARY = "Generate a design folder: Verilog, a datasheet and a testbench."
@@ -26,7 +27,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="write into a folder of other files, and replace an earlier design's edited files",
     )
-    options.add_setting_arguments(parser)
+    options.add_setting_arguments(parser, MinSumSpec)
 
 
 def run(arguments: argparse.Namespace) -> Outcome:

@@ -21,7 +21,6 @@ _EXPORTS = {
     "golden.codes.ensembles": ["gallager", "peg"],
     "golden.codes.load": ["load_code"],
     "golden.decoders.base": ["Decoded", "Decoder"],
-    "golden.decoders.factory": ["make_decoder"],
     "golden.decoders.registry": ["make_spec"],
     "golden.decoders.spec": ["Spec"],
     "golden.support.errors": [
@@ -39,6 +38,7 @@ _EXPORTS = {
     "hdl.cores.factory": ["make_core"],
     "hdl.design.folder": ["Design", "load_design"],
     "hdl.design.generate": ["build_design"],
+    "tannerforge.decoders": ["make_decoder", "make_model"],
     "tannerforge.experiments.api": ["simulate"],
     "tannerforge.experiments.rates": ["confidence_interval"],
     "tannerforge.experiments.statistics": ["Tally", "read_statistics"],

@@ -2,8 +2,9 @@
 
 from dataclasses import dataclass
 
-from golden.decoders.settings import choice, integer, real, setting
+from golden.decoders.settings import choice, integer, real, setting, with_default
 from golden.decoders.spec import Spec
+from golden.decoders.weight_table import WEIGHT_TABLE
 
 SAMPLERS = ("neal", "path-integral", "exact", "emulated", "dwave")
 
@@ -16,3 +17,51 @@ class AnnealerSpec(Spec):
     reads: int = setting(integer(1, 10**7), 100, "anneals for each problem")
     sweeps: int = setting(integer(1, 10**7), 1000, "a simulated anneal's length")
     anneal_time: float = setting(real(0.001, 10**4), 20, "a QPU anneal's length, in µs")
+
+
+@dataclass(frozen=True, kw_only=True)
+class ParitySpec(AnnealerSpec):
+    """What the QUBOs of a parity-check matrix share. docs/annealing.md defines them."""
+
+    ancillas: str = setting(
+        choice("binary", "unary", "truncated"), "binary", "how a check counts its pairs of ones"
+    )
+    truncation: int = setting(integer(0, 1000), 1, "the ancillas that a truncated check keeps")
+    selection: str = setting(
+        choice("lowest-valid", "lowest-energy", "most-frequent"),
+        "lowest-valid",
+        "which read is the answer",
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class QbpSpec(ParitySpec):
+    """`qbp`: the QUBO of Kasi and Jamieson, with W₁ = 1."""
+
+    decoder: str = "qbp"
+    w2: str = setting(WEIGHT_TABLE, "1", "the distance term's weight")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Qu4FecSpec(ParitySpec):
+    """`qu4fec`: the QUBOs of Apostolakis et al."""
+
+    decoder: str = "qu4fec"
+    formulation: str = setting(
+        choice("p2", "p1", "unweighted", "balanced"), "p2", "how checks and bits are weighted"
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class SyndromeQuboSpec(ParitySpec):
+    """`qubo`: the lightest error with a given syndrome."""
+
+    decoder: str = "qubo"
+    reads: int = with_default(AnnealerSpec, "reads", 20)
+    sweeps: int = with_default(AnnealerSpec, "sweeps", 1000)
+    ancillas: str = with_default(ParitySpec, "ancillas", "truncated")
+    penalty: float = setting(real(1e-3, 1e6), 0.5, "a broken check's cost, in typical errors")
+
+    @property
+    def takes_syndromes(self) -> bool:
+        return True

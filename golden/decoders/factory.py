@@ -10,7 +10,7 @@ from golden.decoders.osd import OsdDecoder, solve_plainly
 from golden.decoders.problem import Problem, require_use_for_priors
 from golden.decoders.reference import ReferenceDecoder
 from golden.decoders.registry import default_decoder, make_spec
-from golden.decoders.spec import MinSumSpec, OsdSpec, Spec, SumProductSpec
+from golden.decoders.spec import MaximumLikelihoodSpec, MinSumSpec, OsdSpec, Spec, SumProductSpec
 from golden.support.errors import InputError
 
 
@@ -40,6 +40,8 @@ def decoder_for(code: Code, spec: Spec, sector: str | None = None) -> Decoder:
         from golden.decoders.fast.sum_product import SumProduct
 
         return SumProduct(code.matrix(sector), spec, code.priors)
+    if not isinstance(spec, MaximumLikelihoodSpec):
+        raise InputError(f"{spec.decoder} has no golden model; use tannerforge.make_decoder")
     return MaximumLikelihood(code.matrix(sector), spec, code.priors)
 
 

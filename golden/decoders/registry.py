@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
+from golden.decoders.annealing_spec import QbpSpec, Qu4FecSpec, SyndromeQuboSpec
 from golden.decoders.spec import (
     ChannelOsdSpec,
     ChannelSpec,
@@ -21,6 +22,9 @@ SPECS: dict[str, type[Spec]] = {
     "minsum+osd0": ChannelOsdSpec,
     "bp": SumProductSpec,
     "ml": MaximumLikelihoodSpec,
+    "qbp": QbpSpec,
+    "qu4fec": Qu4FecSpec,
+    "qubo": SyndromeQuboSpec,
 }
 
 PRESETS = {"valls": "sbms:bits=6,alpha=0.75,rounding=terms,negation=twos,prior=8,iterations=20"}

@@ -19,6 +19,11 @@ def setting(kind: Kind, default: Any, description: str) -> Any:
     return field(default=default, metadata={"kind": kind, "description": description})
 
 
+def with_default(spec_class: Any, name: str, default: Any) -> Any:
+    """A setting that a spec inherits from `spec_class`, with a default of its own."""
+    return field(default=default, metadata=spec_class.__dataclass_fields__[name].metadata)
+
+
 def _number(value: Any, low: float, high: float) -> float:
     number = math.nan if isinstance(value, bool) else float(value)
     if not low <= number <= high:

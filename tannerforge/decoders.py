@@ -1,0 +1,107 @@
+"""From a decoder's name to a decoder, whether it is a golden model or runs on an annealer."""
+
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from golden.codes.code import Code
+from golden.decoders import factory
+from golden.decoders.annealing_spec import AnnealerSpec, ParitySpec
+from golden.decoders.base import Decoder
+from golden.decoders.problem import require_use_for_priors
+from golden.decoders.spec import Spec
+from golden.support.errors import InputError
+from qpu.ldpc.decoder import AnnealingDecoder
+from qpu.ldpc.formulations import Formulation, formulate
+
+if TYPE_CHECKING:
+    import dimod
+
+    from qpu.samplers.annealer import Annealer
+    from tannerforge.experiments.tasks import Entrant
+
+
+def make_decoder(
+    code: Any,
+    decoder: str | Spec | None = None,
+    *,
+    sector: str | None = None,
+    priors: Any = None,
+    **settings: Any,
+) -> Decoder:
+    """A decoder for a matrix, or for anything else that `load_code` takes.
+
+    `decoder` is a name such as "sbms" or "minsum:bits=8", and `settings` are its settings.
+    `priors` are the columns' error probabilities, and `sector` picks one matrix of a CSS pair.
+    An annealing decoder's `sampler` is a name, or any dimod sampler.
+    """
+    sampler = None if isinstance(settings.get("sampler", ""), str) else settings.pop("sampler")
+    loaded, spec = factory.resolve(code, decoder, priors, settings)
+    if sampler is None:
+        return decoder_for(loaded, spec, sector)
+    spec, annealer = with_sampler(spec, sampler)
+    return decoder_for(loaded, spec, sector, annealer=annealer)
+
+
+def make_model(
+    code: Any,
+    frame: Any,
+    decoder: str | Spec | None = None,
+    *,
+    sector: str | None = None,
+    priors: Any = None,
+    **settings: Any,
+) -> "dimod.BinaryQuadraticModel":
+    """One frame's QUBO. Variables 0 to n − 1 are the columns, and the rest are ancillas.
+
+    The other arguments are `make_decoder`'s. The default is `qubo` for a CSS pair or a code with
+    priors, and otherwise `qu4fec`.
+    """
+    loaded, _ = factory.resolve(code, None, priors, {})
+    default = "qubo" if loaded.is_css or loaded.priors is not None else "qu4fec"
+    loaded, spec = factory.resolve(loaded, decoder or default, None, settings)
+    if not isinstance(spec, ParitySpec):
+        raise InputError(f"{spec.decoder} has no QUBO of a whole frame; use qbp, qu4fec or qubo")
+    return _formulation(loaded, spec, sector).model(frame)
+
+
+def decoder_for(
+    code: Code, spec: Spec, sector: str | None = None, *, annealer: "Annealer | None" = None
+) -> Decoder:
+    """The decoder of one matrix of a code. The annealer is by default the one the spec names."""
+    if not isinstance(spec, ParitySpec):
+        return factory.decoder_for(code, spec, sector)
+    return AnnealingDecoder(_formulation(code, spec, sector), spec, annealer or _annealer(spec))
+
+
+def entrant(label: str, spec: Spec, annealer: "Annealer | None" = None) -> "Entrant":
+    """A decoder for an experiment. All its points and sectors share one annealer."""
+    from tannerforge.experiments.tasks import Entrant
+
+    if not isinstance(spec, AnnealerSpec):
+        return Entrant(label=label, spec=spec)
+    annealer = annealer or _annealer(spec)
+    return Entrant(
+        label=label,
+        spec=spec,
+        source=annealer.source,
+        build=partial(decoder_for, annealer=annealer),
+        exclusive=annealer.exclusive,
+    )
+
+
+def with_sampler(spec: Spec, sampler: Any) -> tuple[Spec, "Annealer"]:
+    """The spec that records a user's own dimod sampler, and the annealer that runs it."""
+    if not isinstance(spec, AnnealerSpec):
+        raise InputError(f"{spec.decoder} has no use for a sampler; use qbp, qu4fec or qubo")
+    return spec, _annealer(spec, sampler)
+
+
+def _annealer(spec: AnnealerSpec, sampler: Any = None) -> "Annealer":
+    from qpu.samplers.factory import make_annealer
+
+    return make_annealer(spec, sampler=sampler)
+
+
+def _formulation(code: Code, spec: ParitySpec, sector: str | None) -> Formulation:
+    require_use_for_priors(spec, code.priors)
+    return formulate(code.matrix(sector), spec, code.priors)

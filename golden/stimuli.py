@@ -7,8 +7,8 @@ import numpy as np
 from scipy import sparse
 
 from golden.codes import gf2
-from golden.decoders.factory import golden_decoder
-from golden.decoders.osd import OsdDecoded, Stage
+from golden.decoders.factory import golden_decoder, reference_decoder
+from golden.decoders.osd import OsdDecoded, Reach, Stage
 from golden.decoders.problem import Problem, message_type, quantize
 from golden.decoders.reference import Step, batches, magnitudes, trace
 from golden.decoders.spec import OsdSpec
@@ -16,13 +16,20 @@ from golden.support.arrays import Array
 
 KINDS = 16
 """Frames take turns among this many kinds, so that even a short run has them all."""
+_OSD_SEARCHES, _OSD_SEARCH_FRAMES = 4, 48
 
 
 def draw_stimuli(problem: Problem, frames: int, seed: int) -> Array:
     """Seeded port values, (frames, width): noise from light to hopeless, and corner cases."""
     random = np.random.default_rng(seed)
     draw = _syndromes if problem.spec.takes_syndromes else _llrs
-    return draw(problem, np.arange(frames) % KINDS, random)
+    values = draw(problem, np.arange(frames) % KINDS, random)
+    if isinstance(problem.spec, OsdSpec):
+        # These places hold plain noise, and the first of them are among a run's deep frames.
+        for first, found in zip((0, 2), _osd_frames(problem, random), strict=True):
+            places = np.arange(first, frames, KINDS // 2)[: len(found)]
+            values[places] = found[: len(places)]
+    return values
 
 
 def count_hard_states(problem: Problem, values: Array) -> dict[str, int]:
@@ -43,6 +50,32 @@ def count_hard_states(problem: Problem, values: Array) -> dict[str, int]:
         reached["osd_solved"] = decoded.stage == Stage.OSD
         reached["osd_failed"] = decoded.stage == Stage.NEITHER
     return {state: int(hit.sum()) for state, hit in reached.items()}
+
+
+def _osd_frames(problem: Problem, random: np.random.Generator) -> tuple[Array, Array]:
+    """Frames that OSD solves, and frames that it fails on, as far as a short search finds them."""
+    syndromes, decoder = problem.spec.takes_syndromes, reference_decoder(problem)
+    capped = Reach.of(problem) != (problem.n, max(1, problem.rank))
+    can_fail = capped or (syndromes and problem.rank < problem.m)
+    kinds = np.arange(_OSD_SEARCH_FRAMES) % KINDS
+    tried, stages = [], []
+    for _ in range(_OSD_SEARCHES):
+        values = (_syndromes if syndromes else _llrs)(problem, kinds, random)
+        if syndromes:
+            # Heavy errors defeat min-sum, and yet their syndromes have a solution.
+            shape = len(values[::2]), problem.n
+            errors = random.random(shape) < random.uniform(0, 0.5, (shape[0], 1))
+            values[::2] = gf2.multiply(problem.matrix, errors)
+        else:
+            values[::2] = _llrs(problem, np.full(len(values[::2]), 3), random)
+        decoded = decoder.decode_port_values(values)
+        assert isinstance(decoded, OsdDecoded)
+        tried.append(values)
+        stages += decoded.stage.tolist()
+        if Stage.OSD in stages and (Stage.NEITHER in stages or not can_fail):
+            break
+    pool, reached = np.concatenate(tried), np.array(stages)
+    return pool[reached == Stage.OSD], pool[reached == Stage.NEITHER]
 
 
 def _states_of(problem: Problem, step: Step) -> dict[str, Array]:

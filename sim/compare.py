@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from golden.decoders.base import Decoded
+from golden.decoders.osd import OsdDecoded
 from golden.decoders.problem import Problem
 from golden.support.arrays import Array
 from hdl.design.manifest import Core
@@ -81,8 +82,10 @@ def compare_answer(core: Core, frame: int, rtl: Answers, golden: Answers) -> Mis
     seen_bits, due_bits = (np.unpackbits(a.tdata[0], bitorder="little") for a in (rtl, golden))
     bit = int((seen_bits != due_bits).argmax())
     in_estimate = bit < core.n
+    stages = [each.stage[0] if isinstance(each, OsdDecoded) else 0 for each in (seen, due)]
     candidates = [
         ("the iteration count", None, seen.iterations[0], due.iterations[0]),
+        ("the stage", None, stages[0], stages[1]),
         ("the convergence flag", None, seen.converged[0], due.converged[0]),
         (
             "the estimate" if in_estimate else f"padding bit {bit} of m_axis_tdata",

@@ -48,11 +48,15 @@ def selector_cycles(count: int) -> int:
     return (count - 1).bit_length()
 
 
+def ordering_cycles(problem: Problem) -> int:
+    """From min-sum's failure to the first column: a cycle to start, selection, and a fetch."""
+    return 2 + selector_cycles(problem.n)
+
+
 def osd_cycles(problem: Problem, columns: Any, flips: Any) -> Any:
     """From min-sum's failure to the output, for OSD that takes and flips so many columns."""
     assert isinstance(problem.spec, OsdSpec)
-    # One cycle to start, and one to fetch.
-    before = 2 + selector_cycles(problem.n)
+    before = ordering_cycles(problem)
     if problem.spec.eliminator == "early":
         return before + early_cycles(columns, flips)
     return before + systolic_cycles(problem.m, Reach.of(problem).columns)

@@ -2,11 +2,15 @@
 
 import re
 from collections.abc import Sequence
+from typing import Any
 
 from golden.codes.code import Code
-from golden.decoders.spec import MinSumSpec
+from golden.decoders.osd import Reach
+from golden.decoders.problem import Problem
+from golden.decoders.spec import MinSumSpec, OsdSpec
 from golden.support.command import printable
 from golden.support.rendering import render
+from hdl.cores import timing
 from hdl.design.manifest import Core
 
 _ROLES = {"h": "", "hx": ", finds Z errors", "hz": ", finds X errors"}
@@ -27,7 +31,20 @@ def datasheet(code: Code, spec: MinSumSpec, cores: Sequence[Core]) -> str:
         cores=cores,
         roles=_ROLES,
         meanings=_MEANINGS,
+        min_sum_cycles=timing.min_sum_cycles(spec),
+        osd=[_osd(code, spec, core) for core in cores] if isinstance(spec, OsdSpec) else [],
     )
+
+
+def _osd(code: Code, spec: OsdSpec, core: Core) -> dict[str, Any]:
+    problem = Problem.of(code, spec, core.sector)
+    reach = Reach.of(problem)
+    return {
+        "core": core,
+        "reach": reach,
+        "capped": reach.columns < problem.n or reach.pivots < problem.rank,
+        "fixed_cycles": timing.osd_cycles(problem, 0, 0),
+    }
 
 
 def _code_span(text: str) -> str:

@@ -5,9 +5,12 @@ from pathlib import Path
 
 import numpy as np
 
+from golden.decoders.base import Decoded
 from golden.decoders.factory import golden_decoder
+from golden.decoders.osd import OsdDecoded
 from golden.decoders.problem import Problem
 from golden.support.arrays import Array
+from hdl.cores import timing
 from hdl.design.ports import pack_inputs
 from sim.bench.messages import MessageJudge
 from sim.bench.plan import Plan
@@ -40,7 +43,7 @@ class Bench:
         """Compare the ports for all of `values`, and every message for the first `deep_frames`."""
         decoded = golden_decoder(self.problem).decode_port_values(values)
         golden = Answers.expected(self.source.core, self.problem, decoded)
-        plan = self._plan(values, golden.cycles, decoded.iterations[:deep_frames], seed)
+        plan = self._plan(values, golden.cycles, decoded, deep_frames, seed)
         monitor = Monitor(plan.steps)
         with record(
             self.source,
@@ -54,12 +57,15 @@ class Bench:
                 self._judge(passage, values, golden, findings)
         return findings
 
-    def _plan(self, values: Array, cycles: Array, deep_iterations: Array, seed: int) -> Plan:
+    def _plan(
+        self, values: Array, cycles: Array, decoded: Decoded, deep_frames: int, seed: int
+    ) -> Plan:
         core = self.source.core
         payload_bits = core.n * core.llr_bits if core.llr_bits else core.m
-        probe_at = [self._messages.cycles(int(iterations)) for iterations in deep_iterations]
+        probe_at = [self._messages.cycles(int(taken)) for taken in decoded.iterations[:deep_frames]]
+        tdata, in_osd = pack_inputs(core, values), _osd_windows(self.problem, decoded)
         return Plan(
-            steps=plan_steps(pack_inputs(core, values), payload_bits, cycles, probe_at, seed),
+            steps=plan_steps(tdata, payload_bits, cycles, probe_at, seed, in_osd),
             ports=self.source.port_widths,
             probes=self._messages.wires,
             seed=seed,
@@ -84,6 +90,15 @@ class Bench:
         if passage.violation:
             findings.add(Mismatch(frame=frame, what=passage.violation))
             findings.ended_early = True
+
+
+def _osd_windows(problem: Problem, decoded: Decoded) -> dict[int, range]:
+    if not isinstance(decoded, OsdDecoded):
+        return {}
+    start = timing.min_sum_cycles(problem.spec)
+    taken = timing.osd_cycles(problem, decoded.columns, decoded.flips)
+    ends = start + np.broadcast_to(taken, decoded.stage.shape)
+    return {int(frame): range(start, ends[frame] - 1) for frame in np.flatnonzero(decoded.stage)}
 
 
 def _answer(passage: Passage) -> Answers:

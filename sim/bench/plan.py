@@ -26,6 +26,8 @@ class Step:
     """m_axis_tready stays low until m_axis_tvalid has been high this long. None is at random."""
     reset_at: int | None = None
     """Cycles after the input handshake at which a reset discards the frame."""
+    resets_osd: bool = False
+    """Whether that reset is due while OSD runs."""
     probe_at: tuple[int, ...] = ()
     """Cycles after the input handshake in which the probe wires are recorded."""
 

@@ -52,6 +52,8 @@ class Monitor:
             if self._inside:
                 stalled = self._inside.cycles is not None
                 self.situations["reset_in_stall" if stalled else "reset_in_frame"] += 1
+                if self._inside.step.resets_osd and not stalled:
+                    self.situations["reset_in_osd"] += 1
                 yield self._inside
             self._inside, self._next_was_waiting, self._idle = None, False, 0
             return

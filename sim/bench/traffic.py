@@ -1,7 +1,7 @@
 """Planning traffic that is hard on a core's handshakes."""
 
 import random
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from golden.support.arrays import Array
@@ -10,6 +10,7 @@ from sim.bench.plan import Step
 LONGEST_PAUSE = 12
 FOREVER = 10**9
 RESET_SHARE = 0.03
+OSD_RESETS = 6
 SETTLED = 3
 """A gap in which the drivers have caught up with the next step's back-pressure."""
 
@@ -20,11 +21,13 @@ def plan_steps(
     cycles: Array,
     probe_at: Sequence[tuple[int, ...]],
     seed: int,
+    in_osd: Mapping[int, range],
 ) -> list[Step]:
     """Each frame in order, with random pauses and resets, then each situation once on purpose.
 
     A reset discards an extra frame, so every frame is also seen to finish. `cycles` is how long
-    each should take, and `probe_at` is for the first frames only.
+    each should take, and `probe_at` is for the first frames only. `in_osd` has, for the frames
+    that reach OSD, the cycles in which it runs.
     """
     rng = random.Random(seed)
     frames = len(tdata)
@@ -49,6 +52,15 @@ def plan_steps(
         stall = rng.choice([0, 0, None, rng.randint(1, LONGEST_PAUSE)])
         probes = probe_at[frame] if frame < len(probe_at) else ()
         steps.append(replace(step(frame, gap, stall), probe_at=probes))
+
+    if in_osd:
+        longest = max(in_osd, key=lambda frame: len(in_osd[frame]))
+        window = in_osd[longest]
+        for part in range(OSD_RESETS):
+            at = window[part * (len(window) - 1) // (OSD_RESETS - 1)]
+            steps.append(replace(step(longest, SETTLED, FOREVER), reset_at=at, resets_osd=True))
+            # Only a frame that needs OSD meets whatever the reset left in it.
+            steps.append(step(rng.choice(list(in_osd)), 0, 0))
 
     last = frames - 1
     return [

@@ -39,6 +39,8 @@ def run(arguments: argparse.Namespace) -> Outcome:
 
     from golden.decoders.base import ProblemDecoder
     from golden.decoders.factory import golden_decoder
+    from golden.decoders.osd import OsdDecoded, Stage
+    from golden.decoders.spec import OsdSpec
     from golden.formats.frames import read_frames, write_frames
     from golden.support.progress import progress_bar
     from hdl.design.folder import load_design
@@ -61,6 +63,7 @@ def run(arguments: argparse.Namespace) -> Outcome:
 
     estimates = np.zeros((len(values), problem.n), np.uint8)
     converged = iterations = 0
+    stages = np.zeros(len(Stage), np.int64)
     with progress_bar("decoding", len(values), "frames") as bar:
         for start in range(0, len(values), FRAMES_PER_STEP):
             step = slice(start, start + FRAMES_PER_STEP)
@@ -68,17 +71,23 @@ def run(arguments: argparse.Namespace) -> Outcome:
             estimates[step] = decoded.bits
             converged += int(decoded.converged.sum())
             iterations += int(decoded.iterations.sum())
+            if isinstance(decoded, OsdDecoded):
+                stages += [(decoded.stage == stage).sum() for stage in Stage]
             bar.update(len(decoded.bits))
     write_frames(arguments.out, estimates, bits=True)
     mean = iterations / max(len(values), 1)
-    return Outcome(
-        data={
-            "source": decoder.source,
-            "spec": design.spec.as_dict(),
-            "frames": len(values),
-            "converged": converged,
-            "mean_iterations": mean,
-        },
-        text=f"{converged:,} of {len(values):,} frames converged, in {mean:.2f} iterations on "
-        f"average ({decoder.source}); wrote {arguments.out}",
+    data = {
+        "source": decoder.source,
+        "spec": design.spec.as_dict(),
+        "frames": len(values),
+        "converged": converged,
+        "mean_iterations": mean,
+    }
+    text = (
+        f"{converged:,} of {len(values):,} frames converged, in {mean:.2f} iterations on "
+        f"average ({decoder.source}); wrote {arguments.out}"
     )
+    if isinstance(design.spec, OsdSpec):
+        data["stages"] = {stage.name.lower(): int(stages[stage]) for stage in Stage}
+        text += "\nmin-sum answered {:,}, OSD {:,}, and neither {:,}".format(*stages)
+    return Outcome(data=data, text=text)

@@ -9,7 +9,7 @@ from golden import options
 from golden.channels.options import add_channel_arguments, channels_from
 from golden.decoders.registry import SPECS, default_decoder
 from golden.decoders.settings import SWITCH
-from golden.decoders.spec import MinSumSpec
+from golden.decoders.spec import MinSumSpec, OsdSpec
 from golden.support.command import Outcome, printable, table
 from golden.support.errors import CheckError, InputError
 from golden.support.progress import announce
@@ -73,6 +73,7 @@ def run(arguments: argparse.Namespace) -> Outcome:
     from golden.decoders.problem import Problem
     from golden.support.files import write_atomically
     from hdl.cores.core import require_buildable
+    from hdl.cores.osd.core import require_osd_buildable
     from tannerforge.experiments.schedule import Limits
     from tannerforge.exploration.grid import grid
     from tannerforge.exploration.sweep import sweep
@@ -86,7 +87,8 @@ def run(arguments: argparse.Namespace) -> Outcome:
     lists = {name: values for name in _SETTINGS if (values := getattr(arguments, name))}
     specs, notes = grid(arguments.decoder or default_decoder(quantum=code.is_css), lists)
     widest = max(specs, key=lambda spec: spec.bits)
-    require_buildable(Problem.of(code, widest, arguments.sector or code.sectors[0]))
+    require = require_osd_buildable if isinstance(widest, OsdSpec) else require_buildable
+    require(Problem.of(code, widest, arguments.sector or code.sectors[0]))
     engine = {name: getattr(arguments, name) for name in ("seed", "workers", "scheduler")}
     channel = _channel(arguments, code, specs, engine)
     limits = Limits(shots=arguments.max_shots, errors=arguments.max_errors)

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from golden import options
 from golden.decoders.spec import SyndromeSpec
 from golden.support.command import Outcome, printable, table
-from hdl.flow.estimate import rough_luts
+from hdl.flow.estimate import rough_min_sum_luts
 
 if TYPE_CHECKING:
     from golden.codes.code import Code
@@ -75,7 +75,7 @@ def _describe(code: "Code", sector: str) -> dict[str, Any]:
         "girth": cycles.girth,
         "shortest_cycles": cycles.shortest,
         "columns_searched": cycles.searched,
-        "estimated_luts": rough_luts(matrix.nnz, SyndromeSpec()),
+        "estimated_luts": rough_min_sum_luts(matrix.nnz, SyndromeSpec()),
     }
 
 

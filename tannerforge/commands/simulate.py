@@ -101,12 +101,11 @@ def run(arguments: argparse.Namespace) -> Outcome:
 
 def _point(tally: "Tally") -> dict[str, Any]:
     from tannerforge.experiments.rates import confidence_interval
+    from tannerforge.reports import latency
 
-    histogram = {
-        int(name.removeprefix("iterations=")): shots
-        for name, shots in tally.counts.items()
-        if name.startswith("iterations=")
-    }
+    iterations, cycles = latency.iterations(tally), latency.cycles(tally)
+    assert iterations is not None
+    has_osd = "eliminator" in tally.metadata["spec"]
     bits = tally.shots * tally.metadata["bits_per_shot"]
     bit_errors = tally.counts.get("bit_errors", 0)
     return {
@@ -120,8 +119,13 @@ def _point(tally: "Tally") -> dict[str, Any]:
         "bits": bits,
         "bit_errors": bit_errors,
         "bit_error_rate": bit_errors / bits if bits else 0.0,
-        "mean_iterations": sum(taken * shots for taken, shots in histogram.items()) / tally.shots,
-        "iterations": dict(sorted(histogram.items())),
+        "mean_iterations": iterations.mean,
+        "iterations": iterations.shots,
+        "mean_cycles": cycles and cycles.mean,
+        "cycles": cycles and cycles.shots,
+        "worst_cycles": latency.worst_cycles(tally),
+        "osd_reached": tally.counts.get("osd_reached", 0) if has_osd else None,
+        "osd_failed": tally.counts.get("osd_failed", 0) if has_osd else None,
         "seconds": tally.seconds,
         "strong_id": tally.strong_id,
     } | {key: tally.metadata[key] for key in ("source", "spec", "channel", "sectors")}
@@ -149,6 +153,13 @@ def _text(code: str, points: Sequence[dict[str, Any]]) -> list[str]:
                 f"{point['mean_iterations']:.2f}",
             ]
         )
+    if any(point["osd_reached"] is not None for point in points):
+        rows[0] += ["reached OSD", "OSD failed", "mean/worst cycles"]
+        for row, point in zip(rows[1:], points, strict=True):
+            counts = point["osd_reached"], point["osd_failed"]
+            row += ["-" if count is None else f"{count:,}" for count in counts]
+            mean = point["mean_cycles"]
+            row.append(f"{mean:.1f}/{point['worst_cycles']}" if mean else "-")
     settings = [
         key.replace("_", "-") if value is True else f"{key} {value}"
         for key, value in channel.items()

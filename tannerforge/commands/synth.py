@@ -73,12 +73,13 @@ def run(arguments: argparse.Namespace) -> Outcome:
 def _measure(
     design: "Design", core: "Core", name: str, arguments: argparse.Namespace
 ) -> dict[str, Any]:
-    from hdl.flow.fit import require_fit
+    from hdl.cores.timing import min_sum_cycles
+    from hdl.flow.fit import caps_within, iterations_within, require_fit
     from hdl.flow.routing import route
     from hdl.flow.synthesis import synthesize
     from hdl.flow.vivado import write_vivado_script
 
-    target, verilog = TARGETS[name], design.verilog(core)
+    target, verilog, problem = TARGETS[name], design.verilog(core), design.problem(core)
     synthesis = synthesize(verilog, core.top, target.family)
     facts = {"sector": core.sector, "top": core.top, **asdict(synthesis.area)}
     facts |= {"lut_share": synthesis.area.luts / target.luts, "logic_depth": synthesis.logic_depth}
@@ -87,7 +88,7 @@ def _measure(
         script = write_vivado_script(design, core, target, megahertz)
         facts["vivado_script"] = script and str(script)
     if arguments.route:
-        require_fit(core.top, synthesis.area, design.spec, target)
+        require_fit(core.top, synthesis.area, problem, target)
         routed = route(verilog, core, target, arguments.seed)
         facts |= asdict(routed) | {"seed": arguments.seed}
         megahertz = routed.fmax_mhz
@@ -102,9 +103,9 @@ def _measure(
     if arguments.budget:
         cycles = math.floor(arguments.budget * megahertz / 1000 + 1e-9)
         facts["budget_ns"] = arguments.budget
-        facts["iterations_in_budget"] = (
-            max(0, cycles - core.base_cycles) // core.cycles_per_iteration
-        )
+        facts["iterations_in_budget"] = iterations_within(problem, cycles)
+        if in_osd := core.worst_cycles - min_sum_cycles(design.spec):
+            facts |= {"osd_worst_cycles": in_osd, "caps_for_budget": caps_within(problem, cycles)}
     return facts
 
 
@@ -124,9 +125,12 @@ def _rows(facts: dict[str, Any], budget: float | None) -> list[list[str]]:
         )
         rows.append(["  clock", timing])
     if budget:
-        rows.append(
-            ["  budget", f"{facts['iterations_in_budget']} iterations fit in {budget:g} ns"]
-        )
+        fitting = f"{facts['iterations_in_budget']} iterations fit in {budget:g} ns"
+        if "osd_worst_cycles" in facts:
+            fitting += f", beside OSD's {facts['osd_worst_cycles']} cycles at worst"
+        if caps := facts.get("caps_for_budget"):
+            fitting += f"; to keep every iteration, build with {caps}"
+        rows.append(["  budget", fitting])
     if path := facts.get("critical_path"):
         split = f"{path['logic_ns']:.1f} ns of logic and {path['routing_ns']:.1f} ns of routing"
         used, available = facts["logic_cells"], facts["available_logic_cells"]

@@ -18,6 +18,7 @@ import numpy as np
 
 from golden.channels.base import Channel, Shots
 from golden.decoders.base import Decoder, ProblemDecoder
+from golden.decoders.osd import OsdDecoded, Stage
 from golden.decoders.spec import MinSumSpec
 from golden.support.arrays import Array
 from golden.support.errors import MissingToolError
@@ -57,7 +58,8 @@ class Marks:
     seconds: float
     failures: Array
     """The failing shots' places in the batch."""
-    iterations: Array
+    times: dict[str, Array]
+    """Each shot's `iterations`, and its `cycles` if the decoder has a core."""
     counts: dict[str, tuple[Array, Array]]
     """By name, the places where a count is not zero, and its values there."""
     frames: dict[str, Array]
@@ -73,7 +75,7 @@ class Marks:
             shots=shots,
             seconds=self.seconds * shots / self.shots,
             failures=self.failures[:errors],
-            iterations=self.iterations[:shots],
+            times={unit: times[:shots] for unit, times in self.times.items()},
             counts={
                 name: (places[places < shots], values[places < shots])
                 for name, (places, values) in self.counts.items()
@@ -83,9 +85,10 @@ class Marks:
 
     def tally(self, blank: Tally) -> Tally:
         counts = Counter({name: int(values.sum()) for name, (_, values) in self.counts.items()})
-        histogram = np.bincount(self.iterations)
-        for taken in np.flatnonzero(histogram):
-            counts[f"iterations={taken}"] = int(histogram[taken])
+        for unit, times in self.times.items():
+            histogram = np.bincount(times)
+            for taken in np.flatnonzero(histogram):
+                counts[f"{unit}={taken}"] = int(histogram[taken])
         errors = len(self.failures)
         return replace(blank, shots=self.shots, errors=errors, seconds=self.seconds, counts=counts)
 
@@ -140,7 +143,13 @@ class Bench:
             # A decoder adds counts of its own as `counts`: by name, an integer for each frame.
             for name, values in getattr(answer, "counts", {}).items():
                 counts[name] = counts.get(name, 0) + values
-        iterations = np.maximum.reduce([answer.iterations for answer in answers.values()])
+        if stages := [each.stage for each in answers.values() if isinstance(each, OsdDecoded)]:
+            latest = np.maximum.reduce(stages)
+            counts["osd_reached"] = latest != Stage.MIN_SUM
+            counts["osd_failed"] = latest == Stage.NEITHER
+        times = {"iterations": np.maximum.reduce([each.iterations for each in answers.values()])}
+        if (cycles := task.cycles(answers)) is not None:
+            times["cycles"] = cycles
         failures = np.flatnonzero(judged.failed)
         kept: dict[str, Array] = {}
         if self._keep_failures and len(failures):
@@ -150,7 +159,7 @@ class Bench:
             shots=len(shots),
             seconds=seconds,
             failures=failures,
-            iterations=iterations.astype(np.min_scalar_type(int(iterations.max()))),
+            times={unit: _narrowed(values) for unit, values in times.items()},
             counts={name: _sparse(values) for name, values in counts.items()},
             frames=kept,
         )
@@ -162,6 +171,10 @@ def _arrive(tasks: Sequence[Task], keep_failures: bool, version: str) -> Bench:
             f"a worker has Tannerforge {__version__}; install {version} on the whole cluster"
         )
     return Bench(tasks, keep_failures)
+
+
+def _narrowed(values: Array) -> Array:
+    return values.astype(np.min_scalar_type(int(values.max())))
 
 
 def _sparse(values: Array) -> tuple[Array, Array]:

@@ -1,15 +1,20 @@
 """What an experiment is made of: decoders, points, and the task that each pair of them is."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
+import numpy as np
+
 from golden.channels.base import Channel
 from golden.codes.code import Code, matrix_digest
-from golden.decoders.base import Decoder
+from golden.decoders.base import Decoded, Decoder
 from golden.decoders.factory import decoder_for
+from golden.decoders.osd import OsdDecoded
+from golden.decoders.problem import Problem
 from golden.decoders.spec import MinSumSpec, Spec
+from golden.support.arrays import Array
 from golden.support.files import sha256
 from hdl.cores import timing
 from tannerforge.experiments.statistics import FORMAT_VERSION, Tally, compact_json
@@ -48,6 +53,24 @@ class Task:
         return {name: self.entrant.build(code, self.spec, name) for name in self.channel.sectors}
 
     @cached_property
+    def cores(self) -> dict[str, Problem]:
+        """By sector, what timing needs. Empty for a decoder with no hardware."""
+        spec, code = self.spec, self.channel.code
+        if not (isinstance(spec, MinSumSpec) and spec.is_fixed_point):
+            return {}
+        return {name: Problem(code.matrix(name), spec) for name in self.channel.sectors}
+
+    def cycles(self, answers: Mapping[str, Decoded]) -> Array | None:
+        """Each shot's latency in its slowest sector, if the answers tell it."""
+        # A core's ports do not say how many columns OSD took.
+        if not self.cores or any(
+            isinstance(each, OsdDecoded) and each.columns is None for each in answers.values()
+        ):
+            return None
+        taken = [timing.latencies(self.cores[name], each) for name, each in answers.items()]
+        return np.asarray(np.maximum.reduce(taken))
+
+    @cached_property
     def blank(self) -> Tally:
         """The tally of no shots. Its `strong_id` hashes the label and what decides the counts."""
         channel, code = self.channel, self.channel.code
@@ -67,12 +90,8 @@ class Task:
             "k": int(code.k),
             "bits_per_shot": int(channel.bits_per_shot),
         }
-        if isinstance(self.spec, MinSumSpec) and self.spec.is_fixed_point:
-            remarks["cycles"] = {
-                "base": timing.base_cycles(self.spec),
-                "per_iteration": timing.cycles_per_iteration(self.spec),
-                "worst": timing.min_sum_cycles(self.spec),
-            }
+        if self.cores:
+            remarks["cycles"] = {"worst": max(map(timing.worst_cycles, self.cores.values()))}
         return Tally(
             strong_id=sha256(compact_json([self.entrant.label, identity])),
             decoder=self.entrant.label,

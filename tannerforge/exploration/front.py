@@ -36,7 +36,8 @@ def cheaper_tie(candidate: Candidate, front: Sequence[Candidate]) -> int | None:
 
 def clocking(candidate: Candidate) -> dict[str, object]:
     """The settings that trade the clock rate, by a factor that only routing tells."""
-    return {name: getattr(candidate.spec, name) for name in ("clocks", "comparators")}
+    names = "clocks", "comparators", "eliminator"
+    return {name: getattr(candidate.spec, name) for name in names if hasattr(candidate.spec, name)}
 
 
 def _beats(one: Candidate, other: Candidate) -> bool:

@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from golden.codes.code import Code
+from golden.decoders.problem import Problem
 from golden.decoders.spec import Spec
 from golden.support.errors import CheckError
 from golden.support.progress import announce
@@ -23,8 +24,8 @@ PLACER_SEED = 1
 
 
 def estimated(candidates: Sequence[Candidate], code: Code, sector: str) -> list[Candidate]:
-    edges = code.matrix(sector).nnz
-    return [replace(each, luts=rough_luts(edges, each.spec)) for each in candidates]
+    matrix = code.matrix(sector)
+    return [replace(each, luts=rough_luts(Problem(matrix, each.spec))) for each in candidates]
 
 
 def synthesized(
@@ -49,7 +50,7 @@ def routed(
         verilog, core = _core(code, each.spec, sector)
         area = synthesize(verilog, core.top, target.family).area
         try:
-            require_fit(str(each.spec), area, each.spec, target)
+            require_fit(str(each.spec), area, Problem.of(code, each.spec, sector), target)
             megahertz = route(verilog, core, target, PLACER_SEED).fmax_mhz
             found.append(replace(each, routed_mhz=megahertz))
         except CheckError as error:

@@ -16,7 +16,7 @@ from tannerforge.experiments.rates import confidence_interval
 from tannerforge.experiments.schedule import Limits
 from tannerforge.experiments.statistics import Tally
 from tannerforge.experiments.tasks import Entrant
-from tannerforge.reports.latency import iterations
+from tannerforge.reports import latency
 
 PILOT = Limits(shots=10_000, errors=50)
 """A point is quiet enough to explore at when its shots run out before its errors do."""
@@ -30,6 +30,7 @@ class Candidate:
 
     spec: MinSumSpec
     tally: Tally
+    """Of the same spec with the usual timing, so that several candidates can share it."""
     luts: int | None = None
     registers: int | None = None
     routed_mhz: float | None = None
@@ -44,14 +45,21 @@ class Candidate:
 
     @property
     def worst_cycles(self) -> int:
-        return timing.min_sum_cycles(self.spec)
+        usual = timing.min_sum_cycles(_usual_timing(self.spec))
+        in_osd = (latency.worst_cycles(self.tally) or usual) - usual
+        return timing.min_sum_cycles(self.spec) + in_osd
 
     @property
     def mean_cycles(self) -> float:
-        taken = iterations(self.tally)
+        taken, cycles = latency.iterations(self.tally), latency.cycles(self.tally)
         if self.spec.fixed_latency or taken is None:
             return self.worst_cycles
-        return timing.base_cycles(self.spec) + timing.cycles_per_iteration(self.spec) * taken.mean
+        # `clocks` changes only min-sum's share of the cycles that were counted.
+        own, usual = (
+            timing.base_cycles(spec) + timing.cycles_per_iteration(spec) * taken.mean
+            for spec in (self.spec, _usual_timing(self.spec))
+        )
+        return own + (cycles.mean - usual if cycles else 0)
 
 
 def sweep(

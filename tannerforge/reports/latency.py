@@ -1,14 +1,13 @@
-"""How long decoding takes: a tally's iteration counts, and the core's cycles that they imply."""
+"""How long decoding takes: a tally's histograms of iterations and of the core's cycles."""
 
 import re
-from collections import Counter
 from dataclasses import dataclass
 from fractions import Fraction
 
 from tannerforge.experiments.statistics import Tally
-from tannerforge.reports.curves import Curve, is_number
+from tannerforge.reports.curves import is_number
 
-_COUNT = re.compile(r"iterations=([0-9]{1,9})")
+_COUNT = re.compile(r"(iterations|cycles)=([0-9]{1,9})")
 
 
 @dataclass(frozen=True)
@@ -39,24 +38,25 @@ class Distribution:
 
 
 def iterations(tally: Tally) -> Distribution | None:
+    return _histogram(tally, "iterations")
+
+
+def cycles(tally: Tally) -> Distribution | None:
+    """From input handshake to output valid. None unless every shot's cycles were counted."""
+    counted = _histogram(tally, "cycles")
+    return counted if counted and counted.total == tally.shots else None
+
+
+def worst_cycles(tally: Tally) -> int | None:
+    """The bound on any shot's cycles. None if the decoder has no core."""
+    stored = tally.metadata.get("cycles")
+    return stored["worst"] if isinstance(stored, dict) and is_number(stored.get("worst")) else None
+
+
+def _histogram(tally: Tally, unit: str) -> Distribution | None:
     shots = {
-        int(match[1]): count
+        int(match[2]): count
         for name, count in tally.counts.items()
-        if (match := _COUNT.fullmatch(name)) and count > 0
+        if (match := _COUNT.fullmatch(name)) and match[1] == unit and count > 0
     }
     return Distribution(dict(sorted(shots.items()))) if shots else None
-
-
-def cycles(curve: Curve, tally: Tally) -> Distribution | None:
-    """From input handshake to output valid. None if the decoder has no core."""
-    formula, counted = tally.metadata.get("cycles"), iterations(tally)
-    if counted is None or not isinstance(formula, dict):
-        return None
-    if not all(is_number(formula.get(name)) for name in ("base", "per_iteration", "worst")):
-        return None
-    if curve.spec.get("fixed_latency"):
-        return Distribution({formula["worst"]: counted.total})
-    shots: Counter[int] = Counter()
-    for taken, count in counted.shots.items():
-        shots[formula["base"] + formula["per_iteration"] * taken] += count
-    return Distribution(dict(shots))

@@ -24,7 +24,7 @@ def latency_plots(study: Study, point: float | None, megahertz: float | None) ->
         drawn, sources = [], set()
         for label, style, curve, at in series:
             tally = curve.points[at]
-            taken = latency.cycles(curve, tally) if kind == "cycles" else latency.iterations(tally)
+            taken = latency.cycles(tally) if kind == "cycles" else latency.iterations(tally)
             if taken:
                 drawn.append((label, style, taken))
                 sources.add(curve.source)
@@ -33,10 +33,10 @@ def latency_plots(study: Study, point: float | None, megahertz: float | None) ->
         source = f"source: {', '.join(sorted(sources))}"
         caption = "Share of the shots that took more than a given number of iterations."
         if kind == "cycles":
-            source += " iteration counts through the core's cycle formula"
+            source += " counts through the core's cycle formula"
             caption = (
                 "The same in clock cycles, from input handshake to output valid, for the decoders "
-                "that have a core. Cycles are worked out from iterations, not timed."
+                "that have a core. Cycles are worked out from the model's work, not timed."
             )
         if any(curve.metadata.get("sectors") == ["hx", "hz"] for curve in study.curves):
             caption += " A shot takes as long as the slower of its two sectors."

@@ -13,6 +13,7 @@ from tannerforge.reports.page import Block, Gallery, Listing, Paragraph, Section
 from tannerforge.reports.rate_plots import bit_plot, block_plot
 
 _ABSENT = "–"
+_OSD_COUNTS = {"osd_reached": "Reached OSD", "osd_failed": "OSD failed"}
 
 _Row = dict[str, str | None]
 
@@ -62,6 +63,11 @@ def _rate_table(study: Study) -> Table | None:
                     "Bit errors": None if bit_rate is None else f"{tally.counts['bit_errors']:,}",
                     "Bit error rate": _rate(bit_rate) if bit_rate else None,
                 }
+                | {
+                    heading: f"{tally.counts.get(name, 0):,}"
+                    for name, heading in _OSD_COUNTS.items()
+                    if "eliminator" in curve.spec
+                }
             )
     return _table(f"{labels.rate_name(study)} (source: {study.sources})", rows)
 
@@ -78,8 +84,8 @@ def _latency_table(study: Study, megahertz: float | None) -> Table | None:
                 "99% within": f"{taken.percentile(99):,}",
                 "Most seen": f"{taken.longest:,}",
             }
-            if cycles := latency.cycles(curve, tally):
-                worst = tally.metadata["cycles"]["worst"]
+            cycles, worst = latency.cycles(tally), latency.worst_cycles(tally)
+            if cycles and worst:
                 row["Mean cycles"] = f"{cycles.mean:.2f}"
                 row["99% within (cycles)"] = f"{cycles.percentile(99):,}"
                 row["Worst case (cycles)"] = f"{worst:,}"
@@ -88,7 +94,7 @@ def _latency_table(study: Study, megahertz: float | None) -> Table | None:
                     row["Worst case (ns)"] = f"{worst * 1000 / megahertz:,.1f}"
             rows.append(row)
     if any("Mean cycles" in row for row in rows):
-        caption += "; cycles are iteration counts through the core's cycle formula"
+        caption += "; cycles are the model's counts through the core's cycle formula"
         caption += f"; ns at an assumed clock of {megahertz:g} MHz" if megahertz else ""
     return _table(caption + ")", rows)
 

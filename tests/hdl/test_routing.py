@@ -3,6 +3,8 @@ import subprocess
 
 import pytest
 
+from golden.codes.load import load_code
+from golden.decoders.problem import Problem
 from golden.decoders.registry import make_spec
 from golden.support.errors import CheckError
 from hdl.flow.fit import require_fit
@@ -41,7 +43,12 @@ def test_a_core_that_cannot_fit_is_refused_before_routing(cli, tmp_path):
 def test_what_fits_no_device_is_sent_to_vivado():
     huge = Area(luts=10**6, ffs=10, carries=0, cells={})
     with pytest.raises(CheckError, match="Vivado"):
-        require_fit("core", huge, make_spec("sbms"), TARGETS["ecp5-85f"])
+        require_fit(
+            "core",
+            huge,
+            Problem(load_code("hamming_7_4").h, make_spec("sbms")),
+            TARGETS["ecp5-85f"],
+        )
 
 
 def test_xilinx_gets_a_script_and_an_assumed_clock(cli, design):

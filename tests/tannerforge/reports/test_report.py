@@ -35,9 +35,10 @@ def tally(point=2, errors=10, shots=1000, *, code="a", channel=AWGN, seed=0, lab
         "source": "golden",
         "seed": seed,
         "bits_per_shot": 4,
-        "cycles": {"base": 2, "per_iteration": 2, "worst": 42},
+        "cycles": {"worst": 42},
     }
     counts = {"bit_errors": 2 * errors, "iterations=1": shots - 10, "iterations=12": 10, STARTS: 1}
+    counts |= {"cycles=4": shots - 10, "cycles=26": 10}
     return Tally(
         strong_id=repr([label, metadata]),
         decoder=label,
@@ -136,12 +137,11 @@ def test_bit_error_rates_are_for_classical_codes():
     assert bit_plot(quantum) is None
 
 
-def test_latency_follows_the_cycle_formula():
-    early, fixed = gather([tally(), tally(fixed_latency=True)])[0].curves
-    cycles = latency.cycles(early, early.points[2])
+def test_latency_is_the_histogram_of_cycles():
+    cycles = latency.cycles(tally())
     assert cycles.tail() == {4: Fraction(1, 100), 26: 0}
     assert (cycles.mean, cycles.percentile(99), cycles.percentile(100)) == (4.22, 4, 26)
-    assert latency.cycles(fixed, fixed.points[2]).shots == {42: 1000}
+    assert latency.cycles(replace(tally(), shots=2000)) is None
 
 
 def test_nanoseconds_need_a_clock_and_are_marked_as_assumed():

@@ -1,12 +1,25 @@
 """Specs of the decoders that run on an annealer. The decoders themselves are in `qpu`."""
 
+import re
 from dataclasses import dataclass
+from typing import Any
 
-from golden.decoders.settings import choice, integer, real, setting, with_default
+from golden.decoders.settings import Kind, choice, integer, real, setting, with_default
 from golden.decoders.spec import Spec
 from golden.decoders.weight_table import WEIGHT_TABLE
 
 SAMPLERS = ("neal", "path-integral", "exact", "emulated", "dwave")
+
+
+def _name(value: Any) -> str:
+    # Commas part a spec's settings, so the shape 4,4 is kept as 4x4.
+    name = str(value).lower().replace(",", "x")
+    if not re.fullmatch(r"[a-z][a-z0-9:-]*", name):
+        raise ValueError
+    return name
+
+
+_NAME = Kind("a name of letters, digits, colons and hyphens", _name)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -17,6 +30,15 @@ class AnnealerSpec(Spec):
     reads: int = setting(integer(1, 10**7), 100, "anneals for each problem")
     sweeps: int = setting(integer(1, 10**7), 1000, "a simulated anneal's length")
     anneal_time: float = setting(real(0.001, 10**4), 20, "a QPU anneal's length, in µs")
+    anneal_seed: int = setting(integer(0, 2**31), 0, "seed of simulated anneals and of embeddings")
+    topology: str = setting(_NAME, "pegasus", "the emulated chip, such as chimera or zephyr:4x4")
+    embedding: str = setting(_NAME, "auto", "how chains are found; the methods are `embed`'s")
+    chain_strength: float = setting(
+        real(0, 1000), 0, "a chain's coupling over the problem's largest; 0 for Ocean's rule"
+    )
+    precision: Any = setting(integer(2, 32, or_word="float"), 8, "bits in an emulated coefficient")
+    control_noise: float = setting(real(0, 1), 0.01, "σ of the emulated error on each h and J")
+    pack: int = setting(integer(1, 1000), 8, "the most problems on a QPU at once")
 
 
 @dataclass(frozen=True, kw_only=True)

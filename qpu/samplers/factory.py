@@ -1,0 +1,176 @@
+"""From a spec to an annealer."""
+
+import re
+from collections.abc import Sequence
+from os import PathLike
+from pathlib import Path
+
+import dimod
+import numpy as np
+import platformdirs
+from dwave.samplers import PathIntegralAnnealingSampler, SimulatedAnnealingSampler
+
+from golden.decoders.annealing_spec import AnnealerSpec
+from golden.support.errors import InputError
+from golden.support.files import sha256
+from golden.support.progress import announce
+from qpu.samplers.account import Account, local_account
+from qpu.samplers.annealer import Annealer, Run
+from qpu.samplers.budget import Budget
+from qpu.samplers.exact import GroundStateSampler
+from qpu.samplers.metered import MeteredComposite
+from qpu.samplers.reads import Problem, sample_set
+from qpu.samplers.replay import RecordingComposite
+
+SIMULATORS = {
+    "neal": (SimulatedAnnealingSampler, "simulated annealer"),
+    "path-integral": (PathIntegralAnnealingSampler, "simulated quantum annealer"),
+    "exact": (GroundStateSampler, "exact"),
+    "emulated": (SimulatedAnnealingSampler, "emulated annealer"),
+}
+_SIMULATED = ("sweeps", "anneal_seed")
+_EMBEDDED = ("embedding", "chain_strength")
+SETTINGS_THAT_MATTER = {
+    "exact": (),
+    "emulated": (*_SIMULATED, *_EMBEDDED, "topology", "precision", "control_noise"),
+    "dwave": (*_EMBEDDED, "anneal_seed", "pack"),
+}
+"""Beside reads and anneal_time. A setting that a sampler ignores must not spoil its replay."""
+
+
+class SamplerAnnealer(Annealer):
+    """A stack of dimod composites, asked for the same number of reads of every problem."""
+
+    def __init__(
+        self, sampler: dimod.Sampler, reads: int, source: str, *, exclusive: bool = False
+    ) -> None:
+        self.sampler, self.reads, self.source, self.exclusive = sampler, reads, source, exclusive
+
+    @property
+    def recording(self) -> Path | None:
+        return self.sampler.recording.path if isinstance(self.sampler, RecordingComposite) else None
+
+    def sample(self, problems: Sequence[Problem]) -> list[dimod.SampleSet]:
+        posed = [problem for problem in problems if problem.num_variables]
+        if isinstance(self.sampler, RecordingComposite):
+            answers = iter(self.sampler.sample_many(posed, self.reads))
+        else:
+            answers = (self.sampler.sample(problem, num_reads=self.reads) for problem in posed)
+        return [next(answers) if each.num_variables else self._empty(each) for each in problems]
+
+    def _empty(self, problem: Problem) -> dimod.SampleSet:
+        run = Run(anneal_us=0, access_us=0, timing_source="modelled")
+        return sample_set(problem, np.zeros((self.reads, 0), bool), run=run, source=self.source)
+
+
+def make_annealer(
+    spec: AnnealerSpec,
+    *,
+    sampler: dimod.Sampler | None = None,
+    record: str | PathLike[str] | None = None,
+    replay: str | PathLike[str] | None = None,
+    budget_seconds: float | Budget | None = None,
+) -> SamplerAnnealer:
+    """The spec's annealer, or one around `sampler`. docs/samplers.md describes each."""
+    if record is not None and replay is not None:
+        raise InputError("record and replay are both given; record alone reuses what its file has")
+    if sampler is not None and not isinstance(sampler, dimod.Sampler):
+        raise InputError(f"sampler is a {type(sampler).__name__}; use a dimod.Sampler instance")
+    on_qpu = spec.sampler == "dwave" if sampler is None else _is_qpu(sampler)
+    if spec.sampler == "dwave" and not on_qpu:
+        raise InputError(
+            f"sampler=dwave needs a bare QPU, not a {type(sampler).__name__}; pass a DWaveSampler"
+        )
+    settings = _settings(spec, "dwave" if on_qpu else spec.sampler, sampler)
+    if replay is not None:
+        return _replayer(Path(replay), settings, spec.reads)
+    if on_qpu:
+        return _qpu(spec, sampler, settings, record, budget_seconds)
+    metered = _simulator(spec, sampler)
+    if record is None:
+        return SamplerAnnealer(metered, spec.reads, metered.source)
+    recorder = RecordingComposite(metered, Path(record), settings=settings)
+    return SamplerAnnealer(recorder, spec.reads, metered.source)
+
+
+def _is_qpu(sampler: dimod.Sampler) -> bool:
+    return sampler.properties.get("category") == "qpu" and hasattr(sampler, "to_networkx_graph")
+
+
+def _settings(spec: AnnealerSpec, kind: str, sampler: dimod.Sampler | None) -> str:
+    names = ("reads", "anneal_time", *SETTINGS_THAT_MATTER.get(kind, _SIMULATED))
+    own = [] if sampler is None else [f"class={type(sampler).__name__}"]
+    return ",".join([f"sampler={kind}", *own, *(f"{name}={getattr(spec, name)}" for name in names)])
+
+
+def _replayer(path: Path, settings: str, reads: int) -> SamplerAnnealer:
+    replayer = RecordingComposite(None, path, settings=settings)
+    sources = replayer.recording.sources
+    if settings not in sources:
+        raise InputError(
+            f"{path} has no samples for {settings}; it has {' and '.join(sources) or 'none at all'}"
+        )
+    return SamplerAnnealer(replayer, reads, sources[settings])
+
+
+def _simulator(spec: AnnealerSpec, sampler: dimod.Sampler | None) -> MeteredComposite:
+    default, source = SIMULATORS[spec.sampler]
+    if spec.sampler == "emulated":
+        return MeteredComposite(_emulator(spec, sampler or default()), spec, source)
+    if sampler is None:
+        return MeteredComposite(default(), spec, source)
+    source = type(sampler).__name__
+    if isinstance(sampler, dimod.Structured):
+        sampler = _embedded(spec, sampler, sampler.to_networkx_graph())
+    return MeteredComposite(sampler, spec, source)
+
+
+def _emulator(spec: AnnealerSpec, sampler: dimod.Sampler) -> dimod.Sampler:
+    from qpu.embedding.topologies import topology
+    from qpu.samplers.noise import DeviceNoiseComposite
+
+    bits = None if spec.precision == "float" else spec.precision
+    noisy = DeviceNoiseComposite(sampler, bits=bits, noise=spec.control_noise)
+    return _embedded(spec, noisy, topology(re.sub(r"(?<=\d)x(?=\d)", ",", spec.topology)))
+
+
+def _embedded(spec: AnnealerSpec, sampler: dimod.Sampler, graph: object) -> dimod.Sampler:
+    from qpu.samplers.chains import ChainComposite, Placer
+
+    placer = Placer(graph, method=spec.embedding, seed=spec.anneal_seed)
+    return ChainComposite(sampler, placer, chain_strength=spec.chain_strength)
+
+
+def _qpu(
+    spec: AnnealerSpec,
+    device: dimod.Sampler | None,
+    settings: str,
+    record: str | PathLike[str] | None,
+    budget: float | Budget | None,
+) -> SamplerAnnealer:
+    from qpu.samplers.device import QpuSampler
+
+    if not isinstance(budget, Budget):
+        budget = Budget() if budget is None else Budget(budget)
+    if device is None:
+        account, source = local_account(), "qpu"
+    else:
+        account = _account_of(device)
+        source = "mock qpu" if account.solver == "MockDWaveSampler" else "qpu"
+    if record is None:
+        # Not in the cache, which users are entitled to delete.
+        folder = platformdirs.user_data_path("tannerforge") / "recordings"
+        record = folder / f"dwave-{sha256(account.solver + settings)[:12]}.jsonl"
+    qpu = QpuSampler(spec, budget, account, device=device, source=source)
+    recorder = RecordingComposite(qpu, Path(record), settings=settings)
+    announce(f"recording QPU samples in {recorder.recording.path}")
+    return SamplerAnnealer(recorder, spec.reads, source, exclusive=True)
+
+
+def _account_of(device: dimod.Sampler) -> Account:
+    """The caller opened this device, perhaps with a token that no configuration has."""
+    configuration = getattr(getattr(device, "client", None), "config", None)
+    token = getattr(configuration, "token", None) or ""
+    account = Account(solver=str(device.properties.get("chip_id", "")), token=token)
+    account.guard_logs()
+    return account

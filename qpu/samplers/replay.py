@@ -1,0 +1,65 @@
+"""Recording and replay, around any sampler."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import dimod
+
+from golden.support.errors import InputError
+from qpu.samplers.reads import Problem, Wrapper, arrivals, fingerprint, joined
+from qpu.samplers.recording import Record, Recording, record_of, samples_of
+
+
+class RecordingComposite(Wrapper):
+    """Answers from a file, and asks its child only for what the file lacks.
+
+    With no child it only replays. `settings` tells apart the samplers that share a file.
+    """
+
+    def __init__(self, child: dimod.Sampler | None, path: Path, *, settings: str = "") -> None:
+        super().__init__(dimod.NullSampler(["num_reads"]) if child is None else child)
+        self.settings, self.replaying = settings, child is None
+        self.recording = Recording(path, writable=child is not None)
+
+    def sample(self, bqm: Problem, num_reads: int = 1, **parameters: Any) -> dimod.SampleSet:
+        return self.sample_many([bqm], num_reads, **parameters)[0]
+
+    def sample_many(
+        self, problems: Sequence[Problem], reads: int, **parameters: Any
+    ) -> list[dimod.SampleSet]:
+        request = f"{self.settings};{reads};{sorted(parameters.items())}"
+        keys = [fingerprint(problem, request) for problem in problems]
+        distinct = dict(zip(keys, problems, strict=True))
+        self.recording.refresh()
+        parts = {key: self.recording.parts(key) for key in distinct}
+        # Only a child that splits its jobs can have left a problem half done.
+        wanting = defaultdict(list)
+        for key, records in parts.items():
+            if not records or ("device" in records[0] and _reads(records) < reads):
+                wanting[reads - _reads(records)].append(key)
+        if wanting and self.replaying:
+            raise InputError(
+                f"{self.recording.path} lacks {sum(map(len, wanting.values()))} of these "
+                f"{len(distinct)} problems; replay with the recorded run's code, decoder, points, "
+                "seed and number of frames, or use --record to sample the rest"
+            )
+        for missing, group in wanting.items():
+            asked = [distinct[key] for key in group]
+            for arrival in arrivals(self.child, asked, missing, **parameters):
+                fresh = []
+                for index, samples in arrival:
+                    key = group[index]
+                    first = _reads(parts[key])
+                    fresh.append(record_of(key, self.settings, first, asked[index], samples))
+                    parts[key].append(fresh[-1])
+                self.recording.append(fresh)
+        return [
+            joined(problem, [samples_of(record, problem) for record in parts[key]])
+            for key, problem in zip(keys, problems, strict=True)
+        ]
+
+
+def _reads(records: Sequence[Record]) -> int:
+    return sum(record["reads"] for record in records)

@@ -17,6 +17,7 @@ from golden.codes.constructions import (
     two_block,
 )
 from golden.codes.ensembles import gallager, peg
+from golden.codes.qgem import qgem_code
 from golden.codes.standards import ieee, nr
 from golden.support.errors import InputError
 
@@ -78,6 +79,7 @@ NAMED = {
     "1024_30": Named(
         "Haah's cubic code", lambda: two_block((8, 8, 8), "1 + x + y + z", "1 + xy + xz + yz")
     ),
+    "qgem_420": Named("classical (2,3) code shaped to Chimera C16, after QBP's layout", qgem_code),
     "hamming_7_4": Named(
         "classical Hamming code",
         lambda: Code.classical(np.arange(1, 8) >> np.arange(3)[:, None] & 1),

@@ -48,6 +48,7 @@ PINNED = {
     "gallager_2_3_420": "e8c422dfcfe325f6",
     "gallager_3_6_1944": "8118a625bca71ce6",
     "peg_2_3_420": "17ff4ce81525031c",
+    "qgem_420": "54fc3ac8a211f96a",
     "peg_3_6_1944": "897a7e543c3f0a66",
     "repetition_5": "41dedadbb527d948",
     "gallager_3_6_96_1": "967cf2accffe6156",

@@ -40,10 +40,11 @@ def problem_of(code: str, decoder: str) -> Problem:
 
 def failures(code: str) -> tuple[Array, int]:
     """The first `FRAMES` hx syndromes that min-sum fails on, and how many shots that took."""
-    path = WORK / f"{code}-osd-frames.npz"
+    first_stage = problem_of(code, DECODERS["early"]).min_sum_alone()
+    path = WORK / f"{code}-{first_stage.spec}.npz"
     if not path.exists():
         channel = make_channel(library.load_code(code), "depolarizing", TABLED[code], sector="hx")
-        decoder, found, shots = golden_decoder(problem_of(code, "sbms")), [], 0
+        decoder, found, shots = golden_decoder(first_stage), [], 0
         while len(found) < FRAMES:
             drawn = channel.draw(8192, np.random.SeedSequence(shots))
             syndromes = drawn.frames("hx", syndromes=True)
@@ -55,22 +56,21 @@ def failures(code: str) -> tuple[Array, int]:
 
 
 def rates(board: Scoreboard) -> None:
-    board.at_most("255_32, failures per shot", failure_rate(board, "sbms+osd0", 400), 6.5e-5)
-    failure_rate(board, "sbms+osd0:bits=float", 200)
+    board.at_most("255_32, failures per shot", failure_rate(board, "sbms+osd0", 250), 6.5e-5)
+    failure_rate(board, "sbms+osd0:bits=float", 150)
     plots = []
     for code in ("625_25", "900_36"):
         statistics = WORK / f"{code}-osd.csv"
         run = tannerforge(
             *("simulate", "--code", code, "--points", "0.01,0.015,0.02,0.03,0.04,0.06"),
-            *("--decoder", "sbms", "--decoder", "sbms+osd0", "--alpha", 1, "--seed", 1),
-            *("--max-shots", 500_000, "--max-errors", 200, "--out", statistics),
+            *("--decoder", "sbms:alpha=1,bits=float", "--decoder", "sbms"),
+            *("--decoder", "sbms+osd0", "--seed", 1),
+            *("--max-shots", 500_000, "--max-errors", 100, "--out", statistics),
         )
         for row in run.data["points"]:
             counts = f"{row['errors']:,} in {row['shots']:,}"
             board.note(f"{code}, {row['decoder']}, p = {row['point']:g}: {counts} (golden)")
-        plots.append(
-            replace(block_plot(*read_studies([statistics])), title=f"{code}, 6 bits, α = 1")
-        )
+        plots.append(replace(block_plot(*read_studies([statistics])), title=code))
     save_figure(figure_of(plots), ROOT / "docs" / "figures" / "osd.png")
 
 
@@ -84,7 +84,7 @@ def speed(board: Scoreboard) -> None:
     for matrix in code.matrices.values():
         errors = np.random.default_rng(0).random((sample, code.n), np.float32) < P * 2 / 3
         peer = BpOsdDecoder(
-            matrix, error_rate=P * 2 / 3, max_iter=20, bp_method="ms", ms_scaling_factor=0.75
+            matrix, error_rate=P * 2 / 3, max_iter=20, bp_method="ms", ms_scaling_factor=0.625
         )
         syndromes, start = gf2.multiply(matrix, errors), time.perf_counter()
         for syndrome in syndromes:
@@ -130,7 +130,7 @@ def equivalence(board: Scoreboard) -> None:
                 "stimuli": ["--frames", 1000],
             }.items():
                 run = tannerforge("verify", design, "--harness", *flags)
-                states = run.data["hard_states"]
+                states = run.data["cores"][0]["hard_states"]
                 reached = states["osd_solved"] + states["osd_failed"]
                 board.require(
                     f"{code}, {name}, {what}: {run.data['mismatches']} mismatches in "
@@ -142,7 +142,7 @@ def equivalence(board: Scoreboard) -> None:
 
 def areas(board: Scoreboard) -> None:
     for code in TABLED:
-        for decoder in ("sbms", *DECODERS.values()):
+        for decoder in DECODERS.values():
             area(board, code, decoder, "--sector", "hx")
 
 

@@ -60,6 +60,7 @@ class Spec:
 class MinSumSpec(Spec):
     """What `sbms` and `minsum` share. docs/arithmetic.md defines every setting exactly."""
 
+    _ALPHA: ClassVar[float] = 0.75
     _NARROW_ALPHAS: ClassVar[dict[int, float]] = {}
     """By width. A short word's saturation already shrinks messages, so α need not."""
 
@@ -81,7 +82,8 @@ class MinSumSpec(Spec):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        self._default("alpha", 1.0 if self.offset else self._NARROW_ALPHAS.get(self.bits, 0.75))
+        alpha = self._NARROW_ALPHAS.get(self.bits, self._ALPHA)
+        self._default("alpha", 1.0 if self.offset else alpha)
         if self.is_fixed_point:
             self._check_fixed_point()
 
@@ -160,13 +162,14 @@ class SyndromeSpec(MinSumSpec):
     """`sbms`: min-sum on a syndrome, with priors that are built in."""
 
     _NARROW_ALPHAS: ClassVar[dict[int, float]] = {3: 1.0}
+    _PRIORS: ClassVar[dict[int, float]] = {3: 2, 4: 2, 5: 3, 6: 5, 7: 10}
 
     decoder: str = "sbms"
     prior: float = setting(real(2**-10, 2**15), None, "the median column's prior, in message units")
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        self._default("prior", self._for_width({3: 2, 4: 2, 5: 3, 6: 5, 7: 10}))
+        self._default("prior", self._for_width(self._PRIORS))
         if self.is_fixed_point and not 1 <= self.prior <= self.limit:
             raise InputError(f"prior is {self.prior:g}; at {self.bits} bits use 1 to {self.limit}")
 
@@ -208,6 +211,12 @@ class OsdSpec(MinSumSpec):
 
 @dataclass(frozen=True, kw_only=True)
 class SyndromeOsdSpec(OsdSpec, SyndromeSpec):
+    """Its defaults keep messages small, because saturation blurs the order that OSD needs."""
+
+    _ALPHA: ClassVar[float] = 0.625
+    _NARROW_ALPHAS: ClassVar[dict[int, float]] = {3: 1.0, 4: 0.75}
+    _PRIORS: ClassVar[dict[int, float]] = {3: 2, 4: 2, 5: 3, 6: 3}
+
     decoder: str = "sbms+osd0"
 
 

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Hashable, Iterator, Sequence
+from contextvars import copy_context
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -76,10 +77,12 @@ class QpuSampler(dimod.Sampler):
     ) -> None:
         self.spec, self.budget, self.account, self.source = spec, budget, account, source
         self._device = device
+        # A worker thread does not inherit the choice to show progress, and the cost must be shown.
+        self._context = copy_context()
 
     def __getstate__(self) -> dict[str, Any]:
         # A connection holds threads and the token, and a copy may not spend in any case.
-        state = self.__dict__ | {"_device": None}
+        state = self.__dict__ | {"_device": None, "_context": None}
         state.pop("chip", None)
         return state
 
@@ -121,11 +124,12 @@ class QpuSampler(dimod.Sampler):
     def stream(self, problems: Sequence[Problem], reads: int) -> Iterator[Arrival]:
         """Each job's reads. The next job is not sent until these have been taken."""
         jobs = self.plan(problems, reads)
-        announce(
+        self._context.copy().run(
+            announce,
             f"{self.chip.name}: an estimated "
             f"{sum(job.estimate_us for job in jobs) * MICROSECOND:.3g} s of QPU time for "
             f"{len(problems)} problems in {len(jobs)} jobs; {self.budget.spent:.3g} s of the "
-            f"{self.budget.seconds:g} s budget are spent"
+            f"{self.budget.seconds:g} s budget are spent",
         )
         for job in jobs:
             yield self._run(job, problems)

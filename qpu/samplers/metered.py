@@ -1,7 +1,6 @@
 """Any dimod sampler, run as a spec says: seeded by the problem, and with its costs reported."""
 
 import time
-import warnings
 from typing import Any
 
 import dimod
@@ -30,13 +29,10 @@ class MeteredComposite(Wrapper):
             answer_mode="raw",
             seed=int(fingerprint(bqm, str(self.spec.anneal_seed)), 16) % SEEDS,
         )
-        started = time.process_time()
-        with warnings.catch_warnings():
-            # A frame of erasures is a fair problem: every state is a ground state.
-            warnings.filterwarnings("ignore", "All bqm biases are zero")
-            samples = self.child.sample(bqm, **own | parameters)
-            samples.resolve()
-        seconds = time.process_time() - started
+        started = time.thread_time()
+        samples = self.child.sample(bqm, **own | parameters)
+        samples.resolve()
+        seconds = time.thread_time() - started
         bits = bits_of(samples, bqm.variables)
         if len(bits) > num_reads:
             # An enumerating sampler returns every state, of which the lowest are its answer.

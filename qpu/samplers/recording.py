@@ -72,18 +72,20 @@ class Recording:
 
     def refresh(self) -> None:
         """Index what has been appended since the last look."""
-        damaged = 0
+        # Threads may do this at once, so each keeps its own place.
+        damaged, offset = 0, self._indexed
         with self.path.open("rb") as file:
-            file.seek(self._indexed)
+            file.seek(offset)
             for line in file:
                 record = _decode(line)
                 if record is not None:
-                    self._offsets.setdefault((record["key"], record["first"]), self._indexed)
+                    self._offsets.setdefault((record["key"], record["first"]), offset)
                     self.sources.setdefault(record["settings"], record.get("source", "recorded"))
                 if not line.endswith(b"\n"):
                     break  # Torn, or still being written.
                 damaged += record is None and bool(line.strip())
-                self._indexed += len(line)
+                offset += len(line)
+        self._indexed = offset
         if damaged:
             warn(f"{self.path} has damaged records, {damaged} in all; they are left out")
 

@@ -89,7 +89,7 @@ def find_copies(
         announce(f"placing up to {most:,} copies on {chip_name(target)}")
         return pair.mine(deadline, copies=most - 1, size=len(used), seed=seed)
 
-    return [first, *pair.cached(["copies", str(most), str(seed)], search)]
+    return [first, *pair.cached(["copies", str(most), str(seed), f"{seconds:g}"], search)]
 
 
 def _require_usable(target: nx.Graph, method: str, seconds: float) -> None:

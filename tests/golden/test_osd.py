@@ -69,7 +69,9 @@ def test_floating_point_matches_the_ldpc_package_from_end_to_end():
     matrix, random = load_code("126_28").hx, np.random.default_rng(1)
     rates = random.uniform(0.03, 0.07, 126)
     syndromes = gf2.multiply(matrix, random.random((100, 126)) < rates)
-    ours = make_decoder(matrix, "sbms+osd0:bits=float", priors=rates).decode_detailed(syndromes)
+    ours = make_decoder(matrix, "sbms+osd0:bits=float,alpha=0.75", priors=rates).decode_detailed(
+        syndromes
+    )
     theirs = BpOsdDecoder(
         matrix, error_channel=list(rates), max_iter=20, bp_method="ms", ms_scaling_factor=0.75
     )

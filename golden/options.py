@@ -6,6 +6,7 @@ from dataclasses import Field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from golden.decoders.annealing_spec import require_named_sampler
 from golden.decoders.registry import SPECS, default_decoder, make_spec, setting_names
 from golden.decoders.settings import SWITCH
 from golden.decoders.spec import Spec
@@ -136,10 +137,13 @@ def specs_from(
                 f"--{setting.replace('_', '-')} is not a setting of {' or '.join(names)}; "
                 f"leave it out, or use --decoder {_owners(setting, Spec)[0]}"
             )
-    return [
+    specs = [
         make_spec(name, **{key: given[key] for key in setting_names(name) if key in given})
         for name in names
     ]
+    for spec in specs:
+        require_named_sampler(spec)
+    return specs
 
 
 def _owners(setting: str, family: type[Spec]) -> list[str]:

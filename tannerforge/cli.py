@@ -17,7 +17,11 @@ COMMANDS = {
     "prove": "tannerforge.commands.prove",
     "synth": "tannerforge.commands.synth",
     "simulate": "tannerforge.commands.simulate",
+    "anneal": "tannerforge.commands.anneal",
+    "calibrate": "tannerforge.commands.calibrate",
     "explore": "tannerforge.commands.explore",
+    "embed": "tannerforge.commands.embed",
+    "compare": "tannerforge.commands.compare",
     "report": "tannerforge.commands.report",
     "doctor": "tannerforge.commands.doctor",
 }

@@ -1,11 +1,13 @@
 """From a decoder's name to a decoder, whether it is a golden model or runs on an annealer."""
 
+import re
+from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from golden.codes.code import Code
 from golden.decoders import factory
-from golden.decoders.annealing_spec import AnnealerSpec, ParitySpec
+from golden.decoders.annealing_spec import CUSTOM, AnnealerSpec, ParitySpec, require_named_sampler
 from golden.decoders.base import Decoder
 from golden.decoders.problem import require_use_for_priors
 from golden.decoders.spec import Spec
@@ -70,7 +72,8 @@ def decoder_for(
     """The decoder of one matrix of a code. The annealer is by default the one the spec names."""
     if not isinstance(spec, ParitySpec):
         return factory.decoder_for(code, spec, sector)
-    return AnnealingDecoder(_formulation(code, spec, sector), spec, annealer or _annealer(spec))
+    formulation = _formulation(code, spec, sector)
+    return AnnealingDecoder(formulation, spec, annealer or with_sampler(spec)[1])
 
 
 def entrant(label: str, spec: Spec, annealer: "Annealer | None" = None) -> "Entrant":
@@ -79,7 +82,7 @@ def entrant(label: str, spec: Spec, annealer: "Annealer | None" = None) -> "Entr
 
     if not isinstance(spec, AnnealerSpec):
         return Entrant(label=label, spec=spec)
-    annealer = annealer or _annealer(spec)
+    annealer = annealer or with_sampler(spec)[1]
     return Entrant(
         label=label,
         spec=spec,
@@ -89,17 +92,26 @@ def entrant(label: str, spec: Spec, annealer: "Annealer | None" = None) -> "Entr
     )
 
 
-def with_sampler(spec: Spec, sampler: Any) -> tuple[Spec, "Annealer"]:
-    """The spec that records a user's own dimod sampler, and the annealer that runs it."""
-    if not isinstance(spec, AnnealerSpec):
-        raise InputError(f"{spec.decoder} has no use for a sampler; use qbp, qu4fec or qubo")
-    return spec, _annealer(spec, sampler)
+def with_sampler(spec: Spec, sampler: Any = None, **running: Any) -> tuple[Spec, "Annealer"]:
+    """The spec that records a sampler, and the annealer that runs it.
 
-
-def _annealer(spec: AnnealerSpec, sampler: Any = None) -> "Annealer":
+    `sampler` is a name, a dimod sampler, or None for the spec's. `running` is for `make_annealer`.
+    """
     from qpu.samplers.factory import make_annealer
 
-    return make_annealer(spec, sampler=sampler)
+    if not isinstance(spec, AnnealerSpec):
+        raise InputError(f"{spec.decoder} has no use for a sampler; use qbp, qu4fec or qubo")
+    if sampler is None or isinstance(sampler, str):
+        spec = replace(spec, sampler=spec.sampler if sampler is None else sampler)
+        require_named_sampler(spec)
+        return spec, make_annealer(spec, **running)
+    if spec.sampler.startswith(CUSTOM):
+        inside = spec.sampler.startswith(f"{CUSTOM}emulated-")
+        spec = replace(spec, sampler="emulated" if inside else "neal")
+    annealer = make_annealer(spec, sampler=sampler, **running)
+    name = re.sub(r"\W", "_", type(sampler).__name__)
+    prefix = f"{CUSTOM}emulated-" if spec.sampler == "emulated" else CUSTOM
+    return replace(spec, sampler=prefix + name), annealer
 
 
 def _formulation(code: Code, spec: ParitySpec, sector: str | None) -> Formulation:

@@ -7,6 +7,7 @@ from typing import Any
 from golden.decoders.settings import Kind, choice, integer, real, setting, with_default
 from golden.decoders.spec import Spec
 from golden.decoders.weight_table import WEIGHT_TABLE
+from golden.support.errors import InputError
 
 SAMPLERS = ("neal", "path-integral", "exact", "emulated", "dwave")
 
@@ -41,10 +42,28 @@ class AnnealerSpec(Spec):
     pack: int = setting(integer(1, 1000), 8, "the most problems on a QPU at once")
 
 
+CUSTOM = "custom-"
+"""Starts the name under which a user's own dimod sampler is recorded."""
+
+
+def _recorded_sampler(value: Any) -> Any:
+    if isinstance(value, str) and re.fullmatch(CUSTOM + r"[\w-]+", value):
+        return value
+    return choice(*SAMPLERS).convert(value)
+
+
+_RECORDED_SAMPLER = Kind(choice(*SAMPLERS).rule, _recorded_sampler)
+_FACTOR = real(1e-3, 1e6)
+_PENALTY = Kind(
+    f"{_FACTOR.rule}, or auto", lambda value: value if value == "auto" else _FACTOR.convert(value)
+)
+
+
 @dataclass(frozen=True, kw_only=True)
 class ParitySpec(AnnealerSpec):
     """What the QUBOs of a parity-check matrix share. docs/annealing.md defines them."""
 
+    sampler: str = setting(_RECORDED_SAMPLER, "neal", "the annealer")
     ancillas: str = setting(
         choice("binary", "unary", "truncated"), "binary", "how a check counts its pairs of ones"
     )
@@ -79,11 +98,20 @@ class SyndromeQuboSpec(ParitySpec):
     """`qubo`: the lightest error with a given syndrome."""
 
     decoder: str = "qubo"
-    reads: int = with_default(AnnealerSpec, "reads", 20)
-    sweeps: int = with_default(AnnealerSpec, "sweeps", 1000)
+    reads: int = with_default(AnnealerSpec, "reads", 10)
+    sweeps: int = with_default(AnnealerSpec, "sweeps", 300)
     ancillas: str = with_default(ParitySpec, "ancillas", "truncated")
-    penalty: float = setting(real(1e-3, 1e6), 0.5, "a broken check's cost, in typical errors")
+    penalty: Any = setting(_PENALTY, "auto", "a broken check's cost, in typical errors")
 
     @property
     def takes_syndromes(self) -> bool:
         return True
+
+
+def require_named_sampler(spec: Spec) -> None:
+    """A custom sampler's name is a record of a run, and is not enough to make the sampler."""
+    if isinstance(spec, AnnealerSpec) and spec.sampler not in SAMPLERS:
+        raise InputError(
+            f"{spec.sampler} records a sampler that was given from Python; pass that sampler "
+            f"again, or use one of {', '.join(SAMPLERS)}"
+        )

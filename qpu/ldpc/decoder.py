@@ -16,6 +16,19 @@ if TYPE_CHECKING:
 
     from qpu.samplers.annealer import Annealer, Run
 
+COUNTS = (
+    "anneal_ns",
+    "access_ns",
+    "sampler_us",
+    "reads",
+    "valid_reads",
+    "best_reads",
+    "chain_breaks",
+    "chains",
+    "qubits",
+    "max_chain",
+    "variables",
+)
 _VALUES_PER_CALL = 2**24
 """Bounds the memory that the models and reads of one call to the annealer take."""
 
@@ -85,13 +98,11 @@ class AnnealingDecoder(Decoder):
         frames, structure = self.formulation.checked(frames), self.formulation.structure
         bits = np.zeros((len(frames), structure.n), np.uint8)
         converged = np.zeros(len(frames), bool)
-        counts: dict[str, Array] = {}
+        counts = {name: np.zeros(len(frames), np.int64) for name in COUNTS}
         for frame, reads in enumerate(self.anneal(frames)):
             chosen = reads.select(self.spec.selection)
             bits[frame], converged[frame] = reads.words[chosen], reads.valid[chosen]
             for name, count in _counts(reads, chosen, structure.variables).items():
-                if name not in counts:
-                    counts[name] = np.zeros(len(frames), np.int64)
                 counts[name][frame] = round(count)
         iterations = np.zeros(len(frames), np.int32)
         return Annealed(bits=bits, converged=converged, iterations=iterations, counts=counts)

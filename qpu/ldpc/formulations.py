@@ -108,7 +108,11 @@ class SyndromeQubo(Formulation):
         self, matrix: sparse.csr_matrix, spec: SyndromeQuboSpec, probabilities: Array | None
     ) -> None:
         super().__init__(matrix, spec)
-        self._penalties = np.full(self.structure.m, spec.penalty)
+        penalty = spec.penalty
+        if penalty == "auto":
+            # Twice what makes a lone error worth explaining. More only roughens the landscape.
+            penalty = 2 * len(np.unique(matrix.indices)) / matrix.nnz if matrix.nnz else 1.0
+        self._penalties = np.full(self.structure.m, penalty)
         self._costs = np.ones(self.structure.n)
         if probabilities is not None:
             llrs = log_likelihood_ratios(probabilities)

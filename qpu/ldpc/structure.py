@@ -81,7 +81,7 @@ class Structure:
         quadratic = signs[first] * signs[second] * (self._products @ terms.penalties)
         offset = terms.offset + terms.penalties @ constants**2 + hold * np.sum(certain & likely)
         return dimod.BinaryQuadraticModel.from_numpy_vectors(
-            linear, (first, second, quadratic), float(offset), "BINARY"
+            linear, (first, second, quadratic), float(offset), dimod.BINARY
         )
 
     def satisfied(self, words: Bits, syndrome: Bits) -> Array:

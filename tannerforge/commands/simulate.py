@@ -7,11 +7,16 @@ from typing import TYPE_CHECKING, Any
 
 from golden import options
 from golden.channels.options import add_channel_arguments, channels_from
+from golden.decoders.annealing_spec import AnnealerSpec
+from golden.decoders.spec import Spec
 from golden.support.command import Outcome, printable, table
+from golden.support.errors import InputError
 from golden.support.progress import announce
+from qpu.samplers.options import add_annealer_arguments, annealer_from
 
 if TYPE_CHECKING:
     from tannerforge.experiments.statistics import Tally
+    from tannerforge.experiments.tasks import Entrant
 
 SUMMARY = "Measure decoders' error rates on the same frames, in a run that resumes."
 EXAMPLE = (
@@ -37,14 +42,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--save-failures", type=Path, metavar="DIR", help="write the frames that failed"
     )
     options.add_setting_arguments(parser)
+    add_annealer_arguments(parser)
 
 
-def add_run_arguments(parser: argparse.ArgumentParser) -> None:
+def add_run_arguments(parser: argparse.ArgumentParser, *, shots: int | None = 1_000_000) -> None:
     group = parser.add_argument_group("the run (limits are for each decoder at each point)")
     count = options.positive_integer
-    group.add_argument(
-        "--max-shots", type=count, default=1_000_000, metavar="N", help="default: 1e6"
-    )
+    usual = f"default: {shots:,}" if shots else "default: as many as there is time for"
+    group.add_argument("--max-shots", type=count, default=shots, metavar="N", help=usual)
     group.add_argument("--max-errors", type=count, metavar="N", help="stop at the Nth block error")
     group.add_argument("--seed", type=options.seed, default=0, metavar="S", help="default: 0")
     group.add_argument("--workers", type=count, metavar="N", help="threads; default: one a core")
@@ -55,15 +60,11 @@ def run(arguments: argparse.Namespace) -> Outcome:
     from tannerforge.experiments.engine import run_experiment
     from tannerforge.experiments.failures import failure_stem
     from tannerforge.experiments.schedule import Limits
-    from tannerforge.experiments.tasks import Entrant
 
     code = options.code_from(arguments)
     names = arguments.decoder or [None]
     specs = options.specs_from(arguments, names, code)
-    entrants = [
-        Entrant(label=name or spec.decoder, spec=spec)
-        for name, spec in zip(names, specs, strict=True)
-    ]
+    entrants = entrants_from(arguments, names, specs)
     try:
         tallies = run_experiment(
             entrants,
@@ -80,8 +81,8 @@ def run(arguments: argparse.Namespace) -> Outcome:
         if arguments.out:
             announce(f"{arguments.out} keeps what was done; the same command resumes")
         raise
-    points = [_point(tally) for tally in tallies]
-    lines = _text(code.name, points)
+    points = [point_record(tally) for tally in tallies]
+    lines = point_lines(code.name, points)
     if arguments.out:
         lines.append(f"statistics: {arguments.out}")
     if arguments.save_failures:
@@ -99,7 +100,23 @@ def run(arguments: argparse.Namespace) -> Outcome:
     return Outcome(data=data, text="\n".join(lines))
 
 
-def _point(tally: "Tally") -> dict[str, Any]:
+def entrants_from(
+    arguments: argparse.Namespace, names: Sequence[str | None], specs: Sequence[Spec]
+) -> list["Entrant"]:
+    from tannerforge.decoders import entrant
+
+    annealers = [
+        annealer_from(arguments, spec) if isinstance(spec, AnnealerSpec) else None for spec in specs
+    ]
+    if (arguments.record or arguments.replay) and not any(annealers):
+        raise InputError("--record and --replay need a decoder that anneals; add --decoder qu4fec")
+    return [
+        entrant(name or spec.decoder, spec, annealer)
+        for name, spec, annealer in zip(names, specs, annealers, strict=True)
+    ]
+
+
+def point_record(tally: "Tally") -> dict[str, Any]:
     from tannerforge.experiments.rates import confidence_interval
     from tannerforge.reports import latency
 
@@ -126,12 +143,22 @@ def _point(tally: "Tally") -> dict[str, Any]:
         "worst_cycles": latency.worst_cycles(tally),
         "osd_reached": tally.counts.get("osd_reached", 0) if has_osd else None,
         "osd_failed": tally.counts.get("osd_failed", 0) if has_osd else None,
+        "annealer": _annealer_means(tally),
         "seconds": tally.seconds,
         "strong_id": tally.strong_id,
     } | {key: tally.metadata[key] for key in ("source", "spec", "channel", "sectors")}
 
 
-def _text(code: str, points: Sequence[dict[str, Any]]) -> list[str]:
+def _annealer_means(tally: "Tally") -> dict[str, float] | None:
+    """For a shot, which for a CSS pair is two problems."""
+    from qpu.ldpc.decoder import COUNTS
+
+    if not tally.counts.get("reads"):
+        return None
+    return {f"mean_{name}": tally.counts.get(name, 0) / tally.shots for name in COUNTS}
+
+
+def point_lines(code: str, points: Sequence[dict[str, Any]]) -> list[str]:
     from golden.decoders.registry import spec_from_dict
 
     channel = points[0]["channel"]
@@ -160,6 +187,11 @@ def _text(code: str, points: Sequence[dict[str, Any]]) -> list[str]:
             row += ["-" if count is None else f"{count:,}" for count in counts]
             mean = point["mean_cycles"]
             row.append(f"{mean:.1f}/{point['worst_cycles']}" if mean else "-")
+    if any(point["annealer"] for point in points):
+        rows[0].append("valid reads")
+        for row, point in zip(rows[1:], points, strict=True):
+            means = point["annealer"]
+            row.append(f"{means['mean_valid_reads'] / means['mean_reads']:.1%}" if means else "-")
     settings = [
         key.replace("_", "-") if value is True else f"{key} {value}"
         for key, value in channel.items()

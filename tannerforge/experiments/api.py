@@ -2,7 +2,8 @@
 
 import argparse
 import os
-from collections.abc import Callable, Iterable
+import re
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -11,9 +12,12 @@ import numpy as np
 from golden import options
 from golden.channels.factory import make_channels
 from golden.codes.load import load_code
+from golden.decoders.annealing_spec import AnnealerSpec
 from golden.decoders.registry import default_decoder, make_spec
 from golden.decoders.spec import Spec
 from golden.support.errors import InputError
+from qpu.samplers.budget import DEFAULT_SECONDS, Budget
+from tannerforge.decoders import entrant, with_sampler
 from tannerforge.experiments.engine import run_experiment
 from tannerforge.experiments.schedule import Limits
 from tannerforge.experiments.statistics import Tally
@@ -34,20 +38,23 @@ def simulate(
     save_failures: str | os.PathLike[str] | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
+    sampler: Any = None,
+    record: str | os.PathLike[str] | None = None,
+    replay: str | os.PathLike[str] | None = None,
+    qpu_budget: float = DEFAULT_SECONDS,
     **channel_settings: Any,
 ) -> list[Tally]:
     """Count each decoder's errors at each point, on the same frames, as the command does.
 
     `code` is anything that `load_code` takes, and a decoder is a Spec or a name such as
     "sbms:bits=4". The tallies come decoder by decoder, and include what `out` already held.
+    `sampler`, a name or any dimod sampler, runs the decoders that anneal.
     """
     loaded = load_code(code)
     if decoders is None:
         decoders = default_decoder(quantum=loaded.is_css)
-    entrants = [
-        Entrant(label=str(each), spec=each if isinstance(each, Spec) else make_spec(str(each)))
-        for each in ([decoders] if isinstance(decoders, str | Spec) else decoders)
-    ]
+    named = [decoders] if isinstance(decoders, str | Spec) else list(decoders)
+    entrants = _entrants(named, sampler, record=record, replay=replay, budget=Budget(qpu_budget))
     listed = None if points is None else np.ravel(points).tolist()
     channels = make_channels(loaded, channel, listed, sector=sector, **channel_settings)
     if not entrants or not channels:
@@ -69,8 +76,32 @@ def simulate(
         f"channel={channel!r}, points={[each.point for each in channels]}, sector={sector!r}, "
         f"max_shots={limits.shots}, max_errors={limits.errors}, seed={seed}"
         + "".join(f", {name}={value!r}" for name, value in channel_settings.items())
+        + ("" if sampler is None else f", sampler={_spell(sampler)}")
         + ")",
     )
+
+
+def _entrants(
+    decoders: Sequence[str | Spec], sampler: Any, *, record: Any, replay: Any, budget: Budget
+) -> list[Entrant]:
+    entrants = []
+    for each in decoders:
+        spec, annealer = each if isinstance(each, Spec) else make_spec(str(each)), None
+        if isinstance(spec, AnnealerSpec):
+            # As on the command line, a setting in the name wins.
+            own = isinstance(each, str) and re.search(r"[:,]\s*sampler\s*=", each)
+            spec, annealer = with_sampler(
+                spec, None if own else sampler, record=record, replay=replay, budget_seconds=budget
+            )
+        entrants.append(entrant(each if isinstance(each, str) else str(spec), spec, annealer))
+    annealing = any(isinstance(each.spec, AnnealerSpec) for each in entrants)
+    if not annealing and any(given is not None for given in (sampler, record, replay)):
+        raise InputError("sampler, record and replay need a decoder that anneals; add qu4fec")
+    return entrants
+
+
+def _spell(sampler: Any) -> str:
+    return repr(sampler) if isinstance(sampler, str) else f"{type(sampler).__name__}(...)"
 
 
 def _whole(name: str, value: Any, convert: Callable[[str], int] = options.positive_integer) -> int:

@@ -1,0 +1,83 @@
+"""`tannerforge calibrate`."""
+
+import argparse
+import json
+from pathlib import Path
+
+from golden import options
+from golden.channels.options import add_channel_arguments, channels_from, points
+from golden.decoders.annealing_spec import QbpSpec
+from golden.decoders.weight_table import FORMAT_VERSION, WEIGHT, spell_table
+from golden.support.command import Outcome, printable, table
+from golden.support.errors import InputError
+from golden.support.files import write_atomically
+from qpu.samplers.options import add_annealer_arguments, annealer_from
+
+SUMMARY = "Find qbp's best W₂ at each SNR, on frames that no other command draws."
+EXAMPLE = "tannerforge calibrate --code gallager_2_3_105 --points 2,5,8 --reads 10 --out w2.json"
+WEIGHTS = "0.5,1,1.5,2,3,4,6"
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    options.add_code_arguments(parser)
+    add = parser.add_argument
+    add("--weights", type=points, default=WEIGHTS, metavar="X,Y", help=f"default: {WEIGHTS}")
+    add(
+        "--frames",
+        type=options.positive_integer,
+        default=50,
+        metavar="N",
+        help="for each weight at each point (default: 50)",
+    )
+    add("--seed", type=options.seed, default=0, metavar="S", help="default: 0")
+    add("--out", type=Path, metavar="FILE.json", help="write the table here, for --w2")
+    add_channel_arguments(parser)
+    options.add_setting_arguments(parser, QbpSpec, without=["w2"])
+    add_annealer_arguments(parser)
+
+
+def run(arguments: argparse.Namespace) -> Outcome:
+    from tannerforge.experiments.anneals import calibrate_point
+
+    if arguments.out and arguments.out.suffix.lower() != ".json":
+        raise InputError(f"--w2 would not read {arguments.out}; end its name in .json")
+    for weight in arguments.weights:
+        try:
+            WEIGHT.convert(weight)
+        except ValueError:
+            raise InputError(f"--weights holds {weight:g}; use {WEIGHT.rule}") from None
+    code = options.code_from(arguments)
+    (spec,) = options.specs_from(arguments, ["qbp"], code)
+    assert isinstance(spec, QbpSpec)
+    channels, annealer = channels_from(arguments, code), annealer_from(arguments, spec)
+    data = {
+        "format_version": FORMAT_VERSION,
+        "command": arguments.command_line,
+        "code": code.name,
+        "channel": channels[0].describe(),
+        "spec": {name: value for name, value in spec.as_dict().items() if name != "w2"},
+        "source": annealer.source,
+    }
+    found = []
+    for channel in channels:
+        found.append(
+            calibrate_point(
+                spec, annealer, channel, arguments.weights, arguments.frames, arguments.seed
+            )
+        )
+        weights = spell_table({each["estimated_db"]: each["w2"] for each in found}.items())
+        data |= {"w2": weights, "points": found}
+        if arguments.out:  # After each point, so that an interrupted run keeps what it found.
+            write_atomically(arguments.out, json.dumps(data, indent=2) + "\n")
+
+    header = [channels[0].describe()["axis"], "estimated 1/σ² (dB)", "best W₂"]
+    rows = [header + [f"{weight:g}" for weight in arguments.weights]]
+    for point in found:
+        cells = [f"{point[key]:g}" for key in ("point", "estimated_db", "w2")]
+        rows.append(cells + [f"{t['expected_ber']:.1e} ({t['errors']})" for t in point["trials"]])
+    title = (
+        f"{code.name}: expected BER of {spec.reads} anneals by W₂, and in brackets the block "
+        f"errors counted in {arguments.frames} frames ({annealer.source})"
+    )
+    use = f"use it with --decoder qbp --w2 {arguments.out or weights}"
+    return Outcome(data=data, text=f"{printable(title)}\n\n{table(rows)}\n\n{printable(use)}")

@@ -35,7 +35,7 @@ class AnnealerSpec(Spec):
     topology: str = setting(_NAME, "pegasus", "the emulated chip, such as chimera or zephyr:4x4")
     embedding: str = setting(_NAME, "auto", "how chains are found; the methods are `embed`'s")
     chain_strength: float = setting(
-        real(0, 1000), 0, "a chain's coupling over the problem's largest; 0 for Ocean's rule"
+        real(0, 1000), 0.7, "a chain's coupling over the problem's largest; 0 for Ocean's rule"
     )
     precision: Any = setting(integer(2, 32, or_word="float"), 8, "bits in an emulated coefficient")
     control_noise: float = setting(real(0, 1), 0.01, "σ of the emulated error on each h and J")

@@ -8,7 +8,7 @@ import networkx as nx
 import numpy as np
 from dwave.embedding import EmbeddedStructure
 
-from qpu.samplers.reads import Problem, Wrapper, bits_of, sample_set
+from qpu.samplers.reads import Problem, Wrapper, bits_of, sample_set, vectors
 
 
 class Placement:
@@ -82,9 +82,8 @@ class Placer:
 
 
 def structure_of(problem: Problem) -> Hashable:
-    variables = list(problem.variables)
-    _, (rows, columns, _), _ = problem.to_numpy_vectors(variables, sort_indices=True)
-    return tuple(variables), rows.tobytes(), columns.tobytes()
+    _, rows, columns, _ = vectors(problem)
+    return tuple(problem.variables), rows.tobytes(), columns.tobytes()
 
 
 class ChainComposite(Wrapper):

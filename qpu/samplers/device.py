@@ -33,7 +33,7 @@ class Job:
 class Chip:
     """What an open solver says of itself."""
 
-    def __init__(self, sampler: dimod.Sampler, spec: AnnealerSpec) -> None:
+    def __init__(self, sampler: Any, spec: AnnealerSpec) -> None:
         self.sampler, self.anneal_time = sampler, spec.anneal_time
         self.name = str(sampler.properties.get("chip_id", "the QPU"))
         shortest, longest = sampler.properties["annealing_time_range"]
@@ -77,6 +77,7 @@ class QpuSampler(dimod.Sampler):
     ) -> None:
         self.spec, self.budget, self.account, self.source = spec, budget, account, source
         self._device = device
+        self._failure: str | None = None
         # A worker thread does not inherit the choice to show progress, and the cost must be shown.
         self._context = copy_context()
 
@@ -123,13 +124,25 @@ class QpuSampler(dimod.Sampler):
 
     def stream(self, problems: Sequence[Problem], reads: int) -> Iterator[Arrival]:
         """Each job's reads. The next job is not sent until these have been taken."""
-        jobs = self.plan(problems, reads)
+        if not problems:
+            return
+        # Batches that were already queued must not go on paying after a failure.
+        if self._failure:
+            raise MissingToolError(self._failure)
+        try:
+            yield from self._run_all(self.plan(problems, reads), problems)
+        except MissingToolError as error:
+            self._failure = str(error)
+            raise
+
+    def _run_all(self, jobs: Sequence[Job], problems: Sequence[Problem]) -> Iterator[Arrival]:
+        seconds = sum(job.estimate_us for job in jobs) * MICROSECOND
+        left = max(0, self.budget.seconds - self.budget.spent)
         self._context.copy().run(
             announce,
-            f"{self.chip.name}: an estimated "
-            f"{sum(job.estimate_us for job in jobs) * MICROSECOND:.3g} s of QPU time for "
-            f"{len(problems)} problems in {len(jobs)} jobs; {self.budget.spent:.3g} s of the "
-            f"{self.budget.seconds:g} s budget are spent",
+            f"{self.chip.name}: an estimated {seconds:.3g} s of QPU time (problems: "
+            f"{len(problems)}, jobs: {len(jobs)}); {left:.3g} s of the budget are left, enough "
+            f"for about {int(left * len(problems) / seconds):,} such problems",
         )
         for job in jobs:
             yield self._run(job, problems)

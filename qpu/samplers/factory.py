@@ -10,7 +10,7 @@ import numpy as np
 import platformdirs
 from dwave.samplers import PathIntegralAnnealingSampler, SimulatedAnnealingSampler
 
-from golden.decoders.annealing_spec import AnnealerSpec
+from golden.decoders.annealing_spec import AnnealerSpec, require_named_sampler
 from golden.support.errors import InputError
 from golden.support.files import sha256
 from golden.support.progress import announce
@@ -114,7 +114,9 @@ def _replayer(path: Path, settings: str, reads: int) -> SamplerAnnealer:
 
 
 def _simulator(spec: AnnealerSpec, sampler: dimod.Sampler | None) -> MeteredComposite:
-    default, source = SIMULATORS[spec.sampler]
+    if sampler is None:
+        require_named_sampler(spec)
+    default, source = SIMULATORS.get(spec.sampler, SIMULATORS["neal"])
     if spec.sampler == "emulated":
         return MeteredComposite(_emulator(spec, sampler or default()), spec, source)
     if sampler is None:

@@ -7,7 +7,7 @@ import numpy as np
 from dwave.samplers.sa.sampler import default_beta_range
 
 from qpu.samplers.ranges import ADVANTAGE, Ranges
-from qpu.samplers.reads import SEEDS, Problem, Wrapper, accepted, bits_of, sample_set
+from qpu.samplers.reads import SEEDS, Problem, Wrapper, accepted, bits_of, sample_set, vectors
 
 
 class DeviceNoiseComposite(Wrapper):
@@ -37,7 +37,7 @@ class DeviceNoiseComposite(Wrapper):
         random = np.random.default_rng(seed)
         programmed = self.ranges.programmed(bqm, self.bits)
         variables = list(programmed.variables)
-        linear, (rows, columns, quadratic), _ = programmed.to_numpy_vectors(variables)
+        linear, rows, columns, quadratic = vectors(programmed)
         if "beta_range" in self.child.parameters and "beta_range" not in parameters:
             # Left to itself the child would cool to suit the smallest term, which is noise.
             parameters["beta_range"] = default_beta_range(programmed)
@@ -51,7 +51,7 @@ class DeviceNoiseComposite(Wrapper):
                 disturbed(linear),
                 (rows, columns, disturbed(quadratic)),
                 0,
-                "SPIN",
+                dimod.SPIN,
                 variable_order=variables,
             )
             own = accepted(self.child, num_reads=1, seed=int(random.integers(SEEDS)))

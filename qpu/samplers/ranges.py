@@ -9,7 +9,7 @@ import dimod
 import networkx as nx
 import numpy as np
 
-from qpu.samplers.reads import Problem
+from qpu.samplers.reads import Problem, vectors
 
 Range = tuple[float, float]
 
@@ -44,7 +44,7 @@ class Ranges:
 
     def scale(self, ising: Problem) -> float:
         """The largest factor that leaves every coefficient, and every limited sum, in range."""
-        linear, (rows, columns, quadratic), _ = ising.to_numpy_vectors(list(ising.variables))
+        linear, rows, columns, quadratic = vectors(ising)
         excess = [_excess(linear, self.h), _excess(quadratic, self.j)]
         if self.per_qubit:
             sums = np.bincount(np.concatenate([rows, columns]), np.tile(quadratic, 2))
@@ -53,7 +53,7 @@ class Ranges:
             totals: dict[int, float] = defaultdict(float)
             for first, second, coupling in ising.iter_quadratic():
                 for group in self.groups.get(frozenset((first, second)), ()):
-                    totals[group] += coupling
+                    totals[group] += float(coupling)
             excess.append(_excess(np.array(list(totals.values())), self.per_group))
         # The margin keeps rounding from carrying a value past a limit, which a device refuses.
         return (1 - 1e-12) / max(excess) if max(excess) else 1.0
@@ -61,12 +61,15 @@ class Ranges:
     def programmed(self, problem: Problem, bits: int | None = None) -> Problem:
         """The problem as the device holds it: Ising, scaled, and rounded to `bits` if given."""
         ising = problem.change_vartype(dimod.SPIN, inplace=False)
-        variables = list(ising.variables)
-        linear, (rows, columns, quadratic), _ = ising.to_numpy_vectors(variables)
+        linear, rows, columns, quadratic = vectors(ising)
         factor = self.scale(ising)
         couplings = (rows, columns, quantize(factor * quadratic, self.j, bits))
         return Problem.from_numpy_vectors(
-            quantize(factor * linear, self.h, bits), couplings, 0, "SPIN", variable_order=variables
+            quantize(factor * linear, self.h, bits),
+            couplings,
+            0,
+            dimod.SPIN,
+            variable_order=list(ising.variables),
         )
 
 
@@ -95,8 +98,7 @@ def coefficient_errors(
     problem: Problem, widths: Iterable[int] = (4, 8, 16), ranges: Ranges = STANDARD
 ) -> dict[int, CoefficientErrors]:
     """What each resolution does to the scaled Ising coefficients (Qu4Fec, figure 9)."""
-    scaled = ranges.programmed(problem)
-    linear, (_, _, quadratic), _ = scaled.to_numpy_vectors(list(scaled.variables))
+    linear, _, _, quadratic = vectors(ranges.programmed(problem))
 
     def errors(values: np.ndarray, limits: Range, bits: int) -> np.ndarray:
         # Terms that cancel in the change from QUBO to Ising leave only rounding dust.

@@ -18,11 +18,15 @@ SEEDS = 2**31
 """Ocean's simulated annealers take seeds below this."""
 
 
+def vectors(problem: Problem) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+    """Linear terms in the problem's order of variables, then sorted rows, columns and couplings."""
+    arrays = problem.to_numpy_vectors(list(problem.variables), sort_indices=True)
+    return arrays[0], *arrays[1]
+
+
 def fingerprint(problem: Problem, settings: str) -> str:
     """A hash of the settings and of the coefficients, in the problem's order of variables."""
-    linear, (rows, columns, quadratic), _ = problem.to_numpy_vectors(
-        list(problem.variables), sort_indices=True
-    )
+    linear, rows, columns, quadratic = vectors(problem)
     # Single precision, so that a last-place difference between two machines' logarithms does not
     # spoil a replay. Adding zero makes −0 into 0.
     with np.errstate(over="ignore"):

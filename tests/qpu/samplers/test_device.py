@@ -230,3 +230,21 @@ def test_a_broken_configuration_is_not_quoted(spec, tmp_path, text):
     with pytest.raises(InputError, match="cannot read D-Wave's configuration") as caught:
         make_annealer(spec(sampler="dwave"))
     assert TOKEN not in "".join(traceback.format_exception(caught.value))
+
+
+def test_from_the_command_line(cli, leap, monkeypatch, tmp_path, cache):
+    words = ["simulate", "--code", "repetition_3", "--decoder", "qu4fec", "--sampler", "dwave"]
+    words += ["--points", 3, "--max-shots", 6, "--reads", 5, "--pack", 2, "--json"]
+    leap.device = Device(failing=2, error=exceptions.SolverFailureError(TOKEN))
+    failed = cli(*words, "--record", "paid.jsonl")
+    assert (failed.status, "an estimated" in failed.err) == (3, True)
+    stopped = cli(*words, "--record", "paid.jsonl", "--qpu-budget", 0)
+    assert (stopped.status, len(leap.device.jobs)) == (1, 2)
+    finished = cli(*words, "--record", "paid.jsonl", "--out", "statistics.csv")
+    monkeypatch.delenv("DWAVE_API_TOKEN")
+    assert cli(*words).status == 3
+    replayed = cli(*words, "--replay", "paid.jsonl")
+    for run in (finished, replayed):
+        assert [(each["source"], each["shots"]) for each in run.json["points"]] == [("qpu", 6)]
+    assert TOKEN not in repr([failed, stopped, finished, replayed])
+    assert TOKEN.encode() not in b"".join(contents_of(tmp_path, cache))

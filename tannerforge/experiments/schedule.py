@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from golden.decoders.annealing_spec import AnnealerSpec
 from golden.decoders.spec import MinSumSpec, SumProductSpec
 from tannerforge.experiments.batches import Batch, Marks, block_shots
 from tannerforge.experiments.statistics import Tally
@@ -32,6 +33,9 @@ class Course:
         self._block = block_shots(task.channel)
         in_lanes = isinstance(task.spec, MinSumSpec | SumProductSpec)
         self._least = _VECTOR_FRAMES if in_lanes and task.entrant.source == "golden" else 1
+        if isinstance(task.spec, AnnealerSpec) and task.entrant.exclusive:
+            # A QPU job's time is mostly the network's, so a full chip costs no more than one frame.
+            self._least = max(task.spec.pack, 1)
         self._size = self._least
 
     @property

@@ -103,6 +103,8 @@ def copies(
 def serve(job: dict[str, Any]) -> None:
     """Print each embedding as it is found: a line of chains, as places in the list of qubits."""
     source, target, seed, deadline = (job[key] for key in ("source", "target", "seed", "deadline"))
+    # Ctrl-C must end the search even when the parent is waiting in a worker thread.
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
     # Should the parent be killed, the search still ends.
     signal.alarm(max(0, math.ceil(deadline - time.time())) + 5)
     place = {qubit: index for index, qubit in enumerate(job["qubits"])}

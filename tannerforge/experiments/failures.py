@@ -23,6 +23,13 @@ def failure_stem(tally: Tally) -> str:
     return f"{label}_{tally.metadata['point']:g}_{tally.strong_id[:8]}"
 
 
+def failed_shots(folder: Path, tally: Tally) -> list[int]:
+    """The numbers of the failing shots that a run saved for this tally."""
+    path = folder / f"{failure_stem(tally)}.{_INDEX}"
+    lines = path.read_bytes().split() if path.is_file() else []
+    return [int(line) for line in lines if line.isdigit() and int(line) < tally.shots]
+
+
 class FailureFiles:
     """Line i of each file belongs to the shot whose number is on line i of the index.
 

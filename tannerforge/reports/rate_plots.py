@@ -24,14 +24,14 @@ _ARROW = Path(
     [(-0.4, 0), (0.4, 0), (0, 0), (0, -1), (-0.25, -0.6), (0, -1), (0.25, -0.6)],
     [Path.MOVETO, Path.LINETO, Path.MOVETO, Path.LINETO, Path.MOVETO, Path.LINETO, Path.LINETO],
 )
-_BOUND: Look = {"marker": _ARROW, "markersize": 19, "fillstyle": "none", "linestyle": ""}
+BOUND: Look = {"marker": _ARROW, "markersize": 19, "fillstyle": "none", "linestyle": ""}
 
 
 def block_plot(study: Study) -> Plot:
     legend = _legend(study) if study.axis else []
     if study.axis and any(not t.errors for curve in study.curves for t in curve.points.values()):
         centred = _ARROW.transformed(Affine2D().translate(0, 0.5))
-        key = _BOUND | {"color": GREY, "marker": centred, "markersize": 8}
+        key = BOUND | {"color": GREY, "marker": centred, "markersize": 8}
         legend.append(("no error: upper bound", key))
     intervals = "bands" if study.axis else "bars"
     return Plot(
@@ -84,7 +84,7 @@ def _draw_curves(study: Study, axes: Axes) -> None:
             lows.append(low or math.nan)
             highs.append(high)
             if not tally.errors:
-                axes.plot(point, high, color=colour, **_BOUND)
+                axes.plot(point, high, color=colour, **BOUND)
                 axes.plot(point, high, **look)
                 axes.update_datalim([(point, high / 2)])
         axes.fill_between(points, lows, highs, color=colour, alpha=0.16, linewidth=0)
@@ -112,18 +112,18 @@ def _draw_rows(study: Study, axes: Axes) -> None:
             axes.hlines(row, low, high, color=look["color"])
             axes.plot(tally.errors / tally.shots, row, **look)
         else:
-            leftward: Look = _BOUND | {"marker": _ARROW.transformed(Affine2D().rotate_deg(-90))}
+            leftward: Look = BOUND | {"marker": _ARROW.transformed(Affine2D().rotate_deg(-90))}
             axes.plot(high, row, color=look["color"], **leftward)
     names = [wrapped(label, 24) for label in labels.labels(study).values()]
     axes.set_yticks(range(len(names)), names)
-    axes.set(xscale="log", xlim=_decades(min(ends), max(ends)), ylim=(len(names) - 0.5, -0.5))
+    axes.set(xscale="log", xlim=decades(min(ends), max(ends)), ylim=(len(names) - 0.5, -0.5))
     axes.xaxis.set_minor_formatter(NullFormatter())
     axes.set_xlabel(labels.rate_name(study))
 
 
 def _label_axes(study: Study, axes: Axes, rate: str) -> None:
     axes.set(yscale="log", ylabel=rate)
-    axes.set_ylim(_decades(axes.dataLim.minposy, axes.dataLim.ymax))
+    axes.set_ylim(decades(axes.dataLim.minposy, axes.dataLim.ymax))
     axes.yaxis.set_minor_formatter(NullFormatter())
     axis = study.axis or ""
     if axis != "p":
@@ -143,7 +143,7 @@ def _label_axes(study: Study, axes: Axes, rate: str) -> None:
         axes.xaxis.set_minor_formatter(NullFormatter())
 
 
-def _decades(low: float, high: float) -> tuple[float, float]:
+def decades(low: float, high: float) -> tuple[float, float]:
     """Limits at whole powers of ten, with room for a marker at a rate of 1."""
     top = 10.0 ** math.ceil(math.log10(high * 1.05))
     return 10.0 ** math.floor(math.log10(low / 1.05)), min(top, 1.5 if high > 0.7 else 1)

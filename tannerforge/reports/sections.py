@@ -24,7 +24,7 @@ def study_section(
     plots = [block_plot(study), bit_plot(study), *latency_plots(study, latency_at, megahertz)]
     blocks: list[Block | None] = [
         Gallery([plot for plot in plots if plot]),
-        _rate_table(study),
+        rate_table(study),
         _latency_table(study, megahertz),
         _specs(study),
     ]
@@ -46,7 +46,7 @@ def provenance_section(paths: Sequence[Path]) -> Section:
     return Section("Commands and versions", blocks)
 
 
-def _rate_table(study: Study) -> Table | None:
+def rate_table(study: Study) -> Table | None:
     rows: list[_Row] = []
     for curve, label in labels.labels(study).items():
         for point, tally in curve.points.items():

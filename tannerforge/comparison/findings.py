@@ -1,0 +1,148 @@
+"""All that a comparison found, and the verdict that it supports."""
+
+from dataclasses import asdict, dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from golden.decoders.annealing_spec import AnnealerSpec
+from tannerforge.comparison import timings
+from tannerforge.comparison.contest import Contender, Contest
+from tannerforge.comparison.cores import CoreFacts, CoreOptions, examine_core, has_core
+from tannerforge.comparison.pairs import Pair, pair_up
+from tannerforge.comparison.timings import ACCESS, ANNEAL, CORE, Timing, duration, rounded
+from tannerforge.experiments.tasks import Task
+from tannerforge.reports import labels
+from tannerforge.reports.curves import Study, gather
+
+if TYPE_CHECKING:
+    from tannerforge.comparison.chips import ChipFacts
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Findings:
+    contest: Contest
+    pairs: list[Pair]
+    timings: list[Timing]
+    cores: dict[str, CoreFacts]
+    chips: dict[str, "ChipFacts"]
+    """Like `cores`, by the contender's label."""
+
+    @cached_property
+    def study(self) -> Study:
+        (study,) = gather(tally for each in self.contest.contenders for tally in each.tallies)
+        return study
+
+    @property
+    def focus(self) -> str:
+        return labels.point_name(self.study, self.contest.channels[self.contest.focus].point)
+
+    def verdict(self) -> list[str]:
+        """Paragraphs on errors, on latency, and on where the figures come from."""
+        errors = [_pair_sentence(pair) for pair in self.pairs]
+        if not errors:
+            (only,) = self.contest.contenders
+            tally = only.tallies[self.contest.focus]
+            errors = [f"{only.label} failed on {tally.errors:,} of {tally.shots:,} frames."]
+            errors.insert(0, f"There is one decoder, and so no comparison; at {self.focus},")
+        parts = errors, self._latency_sentences(), self._source_sentences()
+        return [" ".join(sentences) for sentences in parts if sentences]
+
+    def as_dict(self) -> dict[str, Any]:
+        return {
+            "verdict": self.verdict(),
+            "pairs": [
+                {"reference": pair.reference, "rival": pair.rival, **asdict(pair.total)}
+                | {"p_value": pair.total.p_value, "better": pair.better}
+                | {"points": [{"point": x, **asdict(split)} for x, split in pair.splits.items()]}
+                for pair in self.pairs
+            ],
+            "latency_point": self.contest.channels[self.contest.focus].point,
+            "latency": [asdict(timing) for timing in self.timings],
+            "cores": [
+                {"decoder": label, "cycles_source": core.cycles_source, **asdict(core)}
+                for label, core in self.cores.items()
+            ],
+            "annealers": [{"decoder": label, **asdict(chip)} for label, chip in self.chips.items()],
+        }
+
+    def _latency_sentences(self) -> list[str]:
+        full = {(each.decoder, each.kind): each for each in self.timings if each.is_full}
+        cores = [each for each in full.values() if each.kind == CORE]
+        sentences = [
+            f"{each.decoder} takes {duration(each.mean_ns)} a frame on average and "
+            f"{duration(each.worst_ns or 0)} at worst ({self.cores[each.decoder].clock})."
+            for each in cores
+        ]
+        alike: dict[str, list[str]] = {}
+        for (label, kind), anneal in full.items():
+            if kind == ANNEAL and (access := full.get((label, ACCESS))):
+                text = (
+                    f"{duration(anneal.mean_ns)} of annealing, or {duration(access.mean_ns)} of "
+                    f"full access time ({anneal.setting}, {anneal.source})"
+                )
+                if cores:
+                    first, second = (
+                        rounded(t.mean_ns / cores[0].mean_ns) for t in (anneal, access)
+                    )
+                    text += f": {first} and {second} times the mean of {cores[0].decoder}"
+                alike.setdefault(text, []).append(label)
+        for text, names in alike.items():
+            sentences.append(f"{' and '.join(names)} take{'s' * (len(names) == 1)} {text}.")
+        return [f"At {self.focus},", *sentences] if sentences else []
+
+    def _source_sentences(self) -> list[str]:
+        sentences = [
+            f"The cycles of {label} were verified on its RTL with {core.rtl_frames:,} of these "
+            "frames."
+            if core.rtl_frames
+            else f"The cycles of {label} are the golden model's: {core.why_unchecked}."
+            for label, core in self.cores.items()
+        ]
+        sources = dict.fromkeys(
+            each.entrant.source
+            for each in self.contest.contenders
+            if isinstance(each.spec, AnnealerSpec) and each.entrant.source != "qpu"
+        )
+        if sources:
+            sentences.append(
+                f"The annealing results marked {' or '.join(sources)} did not come from a QPU, "
+                "whose error rates may be far worse."
+            )
+        return sentences
+
+
+def examine(contest: Contest, options: CoreOptions, chip: str, embed_seconds: float) -> Findings:
+    """Weigh a contest that has been run."""
+    focus, found, cores, chips = contest.focus, [], {}, {}
+    for each in contest.contenders:
+        task, tally = Task(each.entrant, contest.channels[focus], contest.seed), each.tallies[focus]
+        if has_core(each.spec):
+            cores[each.label] = examine_core(task, tally.shots, contest.out / "designs", options)
+            found += timings.core_timings(each, focus, cores[each.label])
+        elif isinstance(each.spec, AnnealerSpec):
+            from tannerforge.comparison.chips import examine_chip
+
+            found += timings.annealer_timings(each, focus)
+            if facts := examine_chip(task, tally, chip, embed_seconds):
+                chips[each.label] = facts
+    pairs = pair_up(contest, _reference(contest))
+    return Findings(contest=contest, pairs=pairs, timings=found, cores=cores, chips=chips)
+
+
+def _reference(contest: Contest) -> Contender:
+    return next((each for each in contest.contenders if has_core(each.spec)), contest.contenders[0])
+
+
+def _pair_sentence(pair: Pair) -> str:
+    total = pair.total
+    if not total.frames:
+        return f"No record is left of the frames that {pair.reference} and {pair.rival} both saw."
+    counts = (
+        f"On the same {total.frames:,} frames, {pair.reference} failed on "
+        f"{total.both + total.only_reference:,} and {pair.rival} on "
+        f"{total.both + total.only_rival:,}"
+    )
+    chance = "p-value below 0.001" if total.p_value < 0.001 else f"p-value {total.p_value:.2g}"
+    if pair.better is None:
+        return f"{counts}, which does not show a difference ({chance})."
+    return f"{counts}: {pair.better} makes fewer errors ({chance})."

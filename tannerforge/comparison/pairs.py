@@ -1,0 +1,105 @@
+"""Two decoders on the frames that both saw, and whether the counts set them apart."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from golden.support.errors import warn
+from tannerforge.comparison.contest import FAILURES, Contender, Contest
+from tannerforge.comparison.plan import is_fast
+from tannerforge.experiments.batches import Batch, Bench, block_shots
+from tannerforge.experiments.failures import failed_shots
+from tannerforge.experiments.tasks import Task
+
+SIGNIFICANCE = 0.05
+MOST_FRAMES = 100_000
+"""At each point. It bounds the time that the fast decoders take to decode them again."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Split:
+    """Frames by which of two decoders failed on them."""
+
+    frames: int = 0
+    both: int = 0
+    only_reference: int = 0
+    only_rival: int = 0
+
+    @property
+    def p_value(self) -> float:
+        """McNemar's exact test: between equals, a frame that just one fails is a coin's toss."""
+        from scipy.special import bdtr
+
+        fewer, more = sorted((self.only_reference, self.only_rival))
+        return min(1.0, 2 * float(bdtr(fewer, fewer + more, 0.5))) if more else 1.0
+
+    def __add__(self, other: "Split") -> "Split":
+        return Split(**{name: count + vars(other)[name] for name, count in vars(self).items()})
+
+
+@dataclass(frozen=True, kw_only=True)
+class Pair:
+    reference: str
+    rival: str
+    splits: dict[float, Split]
+    """By point."""
+    level: float
+    """The p-value below which a difference is claimed."""
+
+    @property
+    def total(self) -> Split:
+        return sum(self.splits.values(), Split())
+
+    @property
+    def better(self) -> str | None:
+        total = self.total
+        if total.p_value >= self.level:
+            return None
+        return self.reference if total.only_reference < total.only_rival else self.rival
+
+
+def pair_up(contest: Contest, reference: Contender) -> list[Pair]:
+    """Each other contender against the reference."""
+    rivals = [each for each in contest.contenders if each is not reference]
+    pairs = []
+    for rival in rivals:
+        splits = {}
+        for place, channel in enumerate(contest.channels):
+            frames = min(MOST_FRAMES, reference.tallies[place].shots, rival.tallies[place].shots)
+            ours, theirs = (_failures(contest, each, place, frames) for each in (reference, rival))
+            if ours is not None and theirs is not None:
+                splits[channel.point] = Split(
+                    frames=frames,
+                    both=len(ours & theirs),
+                    only_reference=len(ours - theirs),
+                    only_rival=len(theirs - ours),
+                )
+        # Each rival is one more chance of a false claim, so they share the level.
+        level = SIGNIFICANCE / len(rivals)
+        pairs.append(Pair(reference=reference.label, rival=rival.label, splits=splits, level=level))
+    return pairs
+
+
+def _failures(contest: Contest, contender: Contender, place: int, frames: int) -> set[int] | None:
+    """Those among the first so many shots. None if the record of them is incomplete."""
+    channel, tally = contest.channels[place], contender.tallies[place]
+    if is_fast(contender.spec):
+        return set(_decode_again(Task(contender.entrant, channel, contest.seed), frames))
+    shots = failed_shots(contest.out / FAILURES, tally)
+    if len(shots) != tally.errors:
+        warn(
+            f"{contest.out / FAILURES} lacks failures of {contender.label} at {channel.point:g}, "
+            "so the verdict leaves that point out; to have it, give --out a new folder"
+        )
+        return None
+    return {shot for shot in shots if shot < frames}
+
+
+def _decode_again(task: Task, frames: int) -> Sequence[int]:
+    size = block_shots(task.channel)
+    batches = [Batch(0, start, min(start + size, frames)) for start in range(0, frames, size)]
+    marks = Bench([task], keep_failures=False).run(batches)
+    return [
+        batch.start + int(place)
+        for batch, each in zip(batches, marks, strict=True)
+        for place in each.failures
+    ]

@@ -1,0 +1,166 @@
+"""The comparison as a page, and as one picture."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from golden.support.command import printable
+from golden.support.files import write_atomically
+from tannerforge.comparison.contest import SHORTER_STATISTICS, STATISTICS
+from tannerforge.comparison.findings import Findings
+from tannerforge.comparison.pairs import SIGNIFICANCE
+from tannerforge.comparison.plots import latency_plot
+from tannerforge.comparison.timings import bit_rate, duration, rounded
+from tannerforge.reports import labels
+from tannerforge.reports.figures import save_figure
+from tannerforge.reports.page import Block, Gallery, Listing, Paragraph, Section, Table, page
+from tannerforge.reports.rate_plots import bit_plot, block_plot
+from tannerforge.reports.sections import provenance_section, rate_table
+from tannerforge.reports.style import Plot, figure_of
+
+PAGE, PICTURE = "report.html", "compare.png"
+_ABSENT = "–"
+
+
+def write_report(findings: Findings) -> None:
+    out, study = findings.contest.out, findings.study
+    noise, time = _named(block_plot(study), findings), latency_plot(findings)
+    bits = bit_plot(study)
+    verdict = [
+        Paragraph(printable(text), prominent=not place)
+        for place, text in enumerate(findings.verdict())
+    ]
+    errors = [Gallery([noise, _named(bits, findings)] if bits else [noise]), rate_table(study)]
+    files = [out / name for name in (STATISTICS, SHORTER_STATISTICS) if (out / name).exists()]
+    specs = [(printable(each.label), str(each.spec)) for each in findings.contest.contenders]
+    contents: dict[str, Sequence[Block | None]] = {
+        "Verdict": verdict,
+        "Error rate against noise": [*errors, *_pairs(findings)],
+        "Error rate against latency": [Gallery([time]), *_latency(findings)] if time else [],
+        "Throughput": _throughput(findings),
+        "Resources": [_cores(findings), _chips(findings)],
+        "Decoders": [Listing(specs)],
+    }
+    sections = [
+        Section(title, [block for block in blocks if block])
+        for title, blocks in contents.items()
+        if any(blocks)
+    ]
+    title = printable(f"Head to head: {labels.title(study)}")
+    write_atomically(out / PAGE, page(title, [*sections, provenance_section(files)]))
+    save_figure(figure_of([noise, time] if time else [noise]), out / PICTURE)
+
+
+def _named(plot: Plot, findings: Findings) -> Plot:
+    """With the names that the verdict uses. Curves and contenders are in the same order."""
+    names = [f"{each.label} ({each.entrant.source})" for each in findings.contest.contenders]
+    named = [(name, style) for name, (_, style) in zip(names, plot.legend, strict=False)]
+    return replace(plot, legend=[*named, *plot.legend[len(named) :]])
+
+
+def _pairs(findings: Findings) -> list[Block | None]:
+    if not findings.pairs:
+        return []
+    rows = [
+        [pair.rival, f"{point:g}", *(f"{count:,}" for count in vars(split).values())]
+        for pair in findings.pairs
+        for point, split in pair.splits.items()
+    ]
+    reference = findings.pairs[0].reference
+    header = ["Rival", findings.study.axis or "", "Frames", "Both failed"]
+    header += [f"Only {reference}", "Only the rival"]
+    method = (
+        "The verdict rests on these frames alone: it is McNemar's exact test on the last two "
+        f"columns, summed over the points, at a level of {SIGNIFICANCE:.0%} shared among the "
+        "rivals. Where it shows no difference there may still be one, which more shots would find."
+    )
+    return [_table(f"Against {reference}, frame by frame", header, rows), Paragraph(method)]
+
+
+def _latency(findings: Findings) -> list[Block | None]:
+    rows = [
+        [
+            *(each.decoder, each.kind, each.setting, each.source, duration(each.mean_ns)),
+            duration(each.worst_ns) if each.worst_ns else _ABSENT,
+            *(f"{each.errors:,}", f"{each.shots:,}"),
+        ]
+        for each in findings.timings
+    ]
+    header = ["Decoder", "Time", "Setting", "Source", "Mean", "Worst case", "Errors", "Shots"]
+    notes = []
+    if findings.cores:
+        notes.append(
+            "A core's time runs from its input handshake to its valid output. Its lower iteration "
+            "limits were not built, and are assumed to reach the same clock."
+        )
+    if any(each.source == "modelled" for each in findings.timings):
+        notes.append(
+            "A modelled time is what a QPU would take for these reads at the spec's anneal time, "
+            "with published overheads. It is not the simulator's CPU time, and nothing shows that "
+            "a QPU would reach the simulator's error rate in it."
+        )
+    if findings.chips:
+        notes.append("An annealer's times leave out the network, the queue and the host's work.")
+    if len(findings.contest.channels[0].sectors) > 1:
+        notes.append("The two sectors have a core each, and take turns on one annealer.")
+    timed = {each.decoder for each in findings.timings}
+    if others := [each.label for each in findings.contest.contenders if each.label not in timed]:
+        notes.append(f"There is no device, and so no latency, for {', '.join(others)}.")
+    table = _table(f"Latency at {findings.focus}", header, rows, text_columns=4)
+    return [table, Paragraph(printable(" ".join(notes)))]
+
+
+def _throughput(findings: Findings) -> list[Block | None]:
+    code = findings.contest.channels[0].code
+    rows = [
+        [each.decoder, each.kind, each.source, rounded(each.frames_per_second)]
+        + ([] if code.is_css else [bit_rate(each.frames_per_second * code.message_bits)])
+        for each in findings.timings
+        if each.is_full
+    ]
+    header = ["Decoder", "Time", "Source", "Frames a second"]
+    header += [] if code.is_css else ["Message bits"]
+    return [_table(f"One frame after another, at {findings.focus}", header, rows, text_columns=3)]
+
+
+def _cores(findings: Findings) -> Table | None:
+    rows = [
+        [
+            label,
+            f"{core.area_source}, {core.target}",
+            core.clock,
+            *_counts(core.luts, core.registers),
+        ]
+        for label, core in findings.cores.items()
+    ]
+    caption = "FPGA" + ", both cores" * (len(findings.contest.channels[0].sectors) > 1)
+    return _table(
+        caption, ["Decoder", "Source", "Clock", "LUTs", "Registers"], rows, text_columns=3
+    )
+
+
+def _chips(findings: Findings) -> Table | None:
+    rows = [
+        [
+            *(label, chip.source),
+            *_counts(chip.variables, chip.couplers, chip.qubits, chip.max_chain),
+            f"{chip.mean_chain:.2f}" if chip.mean_chain else _ABSENT,
+            f"{chip.chain_breaks:,} of {chip.chains:,}" if chip.chains else _ABSENT,
+        ]
+        for label, chip in findings.chips.items()
+    ]
+    header = ["Decoder", "Source", "Variables", "Couplers", "Qubits", "Longest chain"]
+    header += ["Mean chain", "Broken chains"]
+    return _table("Annealer, for one problem", header, rows, text_columns=2)
+
+
+def _counts(*counts: int | None) -> list[str]:
+    return [_ABSENT if count is None else f"{count:,}" for count in counts]
+
+
+def _table(
+    caption: str, header: list[str], rows: list[list[str]], text_columns: int = 1
+) -> Table | None:
+    if not rows:
+        return None
+    header, *rows = [list(map(printable, row)) for row in (header, *rows)]
+    return Table(caption=printable(caption), header=header, rows=rows, text_columns=text_columns)

@@ -1,0 +1,95 @@
+"""A frame's time on each contender's device. CPU time never enters here."""
+
+from dataclasses import dataclass
+
+from tannerforge.comparison.contest import Contender
+from tannerforge.comparison.cores import CoreFacts
+from tannerforge.experiments.statistics import Tally
+from tannerforge.reports import latency
+
+CORE, ANNEAL, ACCESS = "core", "anneal only", "full access"
+TURNAROUND_CYCLES = 2
+"""From a core's output becoming valid to its next input handshake."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Timing:
+    decoder: str
+    setting: str
+    """As in reads=10."""
+    is_full: bool
+    """Whether this is the decoder as it was asked for, and not one of its shorter settings."""
+    kind: str
+    source: str
+    shots: int
+    errors: int
+    mean_ns: float
+    worst_ns: float | None = None
+    frames_per_second: float
+
+
+def core_timings(contender: Contender, focus: int, core: CoreFacts) -> list[Timing]:
+    found, nanoseconds = [], 1000 / core.clock_mhz
+    for tally, is_full in _settings(contender, focus):
+        cycles, worst = latency.cycles(tally), latency.worst_cycles(tally)
+        if cycles and worst:
+            # A lower limit is another core, which was neither built nor routed.
+            checked = core.cycles_source if is_full else "golden"
+            clock = core.clock_source if is_full else "assumed"
+            found.append(
+                Timing(
+                    decoder=contender.label,
+                    setting=f"iterations={tally.metadata['spec']['iterations']}",
+                    is_full=is_full,
+                    kind=CORE,
+                    source=f"{checked} cycles, {clock} clock",
+                    shots=tally.shots,
+                    errors=tally.errors,
+                    mean_ns=cycles.mean * nanoseconds,
+                    worst_ns=worst * nanoseconds,
+                    frames_per_second=1e9 / ((cycles.mean + TURNAROUND_CYCLES) * nanoseconds),
+                )
+            )
+    return found
+
+
+def annealer_timings(contender: Contender, focus: int) -> list[Timing]:
+    return [
+        Timing(
+            decoder=contender.label,
+            setting=f"reads={tally.metadata['spec']['reads']}",
+            is_full=is_full,
+            kind=kind,
+            source="measured" if contender.entrant.source == "qpu" else "modelled",
+            shots=tally.shots,
+            errors=tally.errors,
+            mean_ns=tally.counts[count] / tally.shots,
+            frames_per_second=1e9 * tally.shots / tally.counts[count],
+        )
+        for kind, count in ((ANNEAL, "anneal_ns"), (ACCESS, "access_ns"))
+        for tally, is_full in _settings(contender, focus)
+        if tally.counts.get(count)
+    ]
+
+
+def duration(nanoseconds: float) -> str:
+    return _scaled(nanoseconds, ("ns", "µs", "ms", "s"))
+
+
+def bit_rate(bits_per_second: float) -> str:
+    return _scaled(bits_per_second, ("bit/s", "kbit/s", "Mbit/s", "Gbit/s"))
+
+
+def rounded(value: float) -> str:
+    """To three significant digits, with no exponent."""
+    return f"{float(f'{value:.3g}'):,.12g}"
+
+
+def _scaled(value: float, units: tuple[str, ...]) -> str:
+    power = sum(value >= 999.5 * 1000**step for step in range(len(units) - 1))
+    return f"{rounded(value / 1000**power)} {units[power]}"
+
+
+def _settings(contender: Contender, focus: int) -> list[tuple[Tally, bool]]:
+    shorter = [(tally, False) for tally in contender.shorter.values()]
+    return [*shorter, (contender.tallies[focus], True)]

@@ -22,11 +22,17 @@ def variable_kind(degree: int, prior: int | None) -> str:
     return f"vnu{degree}" + ("" if prior is None else f"_{'m' if prior < 0 else 'p'}{abs(prior)}")
 
 
-def node_obligations(verilog: bytes, prefix: str, problem: Problem) -> Iterator[Obligation]:
-    """One for each kind that the matrix needs. The wiring check shows that no other is used."""
+def node_obligations(
+    verilog: bytes, prefix: str, problem: Problem, soft_bits: int = 0
+) -> Iterator[Obligation]:
+    """One for each kind that the matrix needs. The wiring check shows that no other is used.
+
+    With `soft_bits`, variable nodes also capture a posterior of that width.
+    """
     spec, graph = problem.spec, problem.graph
     settings = {
         "bits": spec.bits,
+        "soft_bits": soft_bits,
         "alpha": int(spec.alpha * 64),
         "offset": int(spec.offset),
         "rounding": spec.rounding,

@@ -1,24 +1,61 @@
 """Everything that is proved of a core."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 
+from golden.decoders.problem import Problem
+from golden.decoders.spec import OsdSpec
 from golden.support.errors import CheckError
+from hdl.cores.core import posterior_bits
+from hdl.cores.osd.core import FirstStage
 from hdl.design.folder import Design
 from hdl.design.manifest import Core
 from sim.proofs.nodes import node_obligations
 from sim.proofs.obligation import Finding, Obligation
+from sim.proofs.osd_nodes import osd_node_obligations
+from sim.proofs.rom import check_rom
 from sim.proofs.solver import OutOfTimeError
-from sim.proofs.stream import stream_obligations
+from sim.proofs.stream import controller_obligation, stream_obligation
 from sim.proofs.wiring import check_wiring
+
+_UNJOINED = (
+    "NOT PROVED at this size: how the OSD blocks are joined and controlled, and so the whole "
+    "core's handshake, latency and answers; verify checks these by simulation"
+)
+_UNORDERED = "NOT PROVED: that OSD picks the golden model's solution, which verify checks"
 
 
 def obligations(design: Design, core: Core) -> Iterator[Obligation]:
     verilog, problem = design.verilog(core), design.problem(core)
-    wiring = partial(check_wiring, verilog, core.top, core.top, problem)
-    yield Obligation("wiring", core.top, "is wired as the matrix", wiring)
-    yield from node_obligations(verilog, core.top, problem)
-    yield from stream_obligations(verilog, core, problem)
+    stream = stream_obligation(verilog, core, problem)
+    if isinstance(problem.spec, OsdSpec):
+        alone = problem.min_sum_alone()
+        first = Core.describe(alone, top=core.top, sector=core.sector)
+        module = f"{core.top}_{FirstStage.kind_name}"
+        yield from _min_sum(verilog, module, first, alone, posterior_bits(problem))
+        yield from osd_node_obligations(verilog, core.top, problem)
+        rom = partial(_rom, verilog, core.top, problem, _UNORDERED if stream else _UNJOINED)
+        yield Obligation("wiring", core.top, "holds the matrix in its ROM", rom)
+    else:
+        yield from _min_sum(verilog, core.top, core, problem, 0)
+    if stream:
+        yield stream
+
+
+def _min_sum(
+    verilog: bytes, module: str, core: Core, problem: Problem, soft_bits: int
+) -> Iterator[Obligation]:
+    wiring = partial(check_wiring, verilog, module, core.top, problem, soft_bits=soft_bits)
+    yield Obligation("wiring", module, "is wired as the matrix", wiring)
+    yield from node_obligations(verilog, core.top, problem, soft_bits)
+    yield controller_obligation(verilog, core, problem)
+
+
+def _rom(verilog: bytes, top: str, problem: Problem, limits: str, seconds: float) -> Finding:
+    """The one proof about the top module that is always made, so it names what is left out."""
+    finding = check_rom(verilog, top, problem, seconds)
+    return replace(finding, detail=f"{finding.detail}. {limits}")
 
 
 def discharge(obligation: Obligation, seconds: float) -> Finding:

@@ -1,9 +1,11 @@
 """The stream handshake and the latency, on the controller and on a small core as a whole."""
 
-from collections.abc import Iterator
 from functools import partial
+from typing import Any
 
+from golden.codes import gf2
 from golden.decoders.problem import Problem
+from golden.decoders.spec import OsdSpec
 from golden.support.rendering import render
 from hdl.design.manifest import Core
 from sim.proofs.obligation import Obligation
@@ -14,19 +16,44 @@ SPARE_CYCLES = 8
 """Enough for the reset before the slowest frame, and a stall and a new frame after it."""
 MOST_EFFORT = 20_000
 """Message bits times the square of the cycles, beyond which a core is not unrolled."""
+MOST_OSD_EFFORT = 10_000
+"""The same with OSD, which is harder to unroll. The eliminator's bits count too."""
 
 
-def stream_obligations(verilog: bytes, core: Core, problem: Problem) -> Iterator[Obligation]:
+def controller_obligation(verilog: bytes, core: Core, problem: Problem) -> Obligation:
+    """`core` and `problem` describe min-sum alone."""
+    module = f"{core.top}_controller"
+    attempt = partial(prove_reachable, verilog, _claim(module, core, problem, whole=False))
+    return Obligation("controller", module, f"{_timing(core)} whatever the nodes do", attempt)
+
+
+def stream_obligation(verilog: bytes, core: Core, problem: Problem) -> Obligation | None:
+    """None if the core is too large to unroll."""
     spec, cycles = problem.spec, core.worst_cycles + SPARE_CYCLES
+    size, most, osd = problem.matrix.nnz * spec.bits, MOST_EFFORT, None
+    claim = f"{_timing(core)} at its ports"
+    if isinstance(spec, OsdSpec):
+        size, most = size + problem.m**2, MOST_OSD_EFFORT
+        claim += ", flagging as converged only answers that satisfy the checks, OSD's included"
+        osd = {
+            "early": spec.eliminator == "early",
+            "takes_syndromes": spec.takes_syndromes,
+            "rows": gf2.supports(problem.matrix),
+        }
+    if size * cycles**2 > most:
+        return None
+    text = _claim(core.top, core, problem, whole=True, osd=osd)
+    return Obligation(
+        "stream", core.top, claim, partial(prove_bounded, verilog, text, cycles=cycles)
+    )
 
-    def claim(module: str, *, whole: bool) -> str:
-        values = {"core": core, "limit": spec.iterations, "fixed": spec.fixed_latency}
-        return render("sim.proofs", "stream.v.jinja", module=module, whole=whole, **values)
 
-    timing = f"keeps the handshake, and answers within {core.worst_cycles} cycles"
-    controller = f"{core.top}_controller"
-    attempt = partial(prove_reachable, verilog, claim(controller, whole=False))
-    yield Obligation("controller", controller, f"{timing} whatever the nodes do", attempt)
-    if problem.matrix.nnz * spec.bits * cycles**2 <= MOST_EFFORT:
-        attempt = partial(prove_bounded, verilog, claim(core.top, whole=True), cycles=cycles)
-        yield Obligation("stream", core.top, f"{timing} at its ports", attempt)
+def _timing(core: Core) -> str:
+    return f"keeps the handshake, and answers within {core.worst_cycles} cycles"
+
+
+def _claim(
+    module: str, core: Core, problem: Problem, *, whole: bool, osd: dict[str, Any] | None = None
+) -> str:
+    values = {"core": core, "limit": problem.spec.iterations, "fixed": problem.spec.fixed_latency}
+    return render("sim.proofs", "stream.v.jinja", module=module, whole=whole, osd=osd, **values)

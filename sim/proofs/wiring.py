@@ -3,15 +3,18 @@
 from collections import Counter, defaultdict
 
 from golden.decoders.problem import Problem
-from sim.proofs.circuit import Cell, Circuit, Condition, MiswiredError, Net, require
+from sim.proofs.circuit import Cell, Circuit, Condition, MiswiredError, Net, Parity, require
 from sim.proofs.nodes import column_priors, variable_kind
 from sim.proofs.obligation import Finding
 
 
 def check_wiring(
-    verilog: bytes, module: str, prefix: str, problem: Problem, seconds: float
+    verilog: bytes, module: str, prefix: str, problem: Problem, seconds: float, soft_bits: int = 0
 ) -> Finding:
-    """`module` has a core's stream ports, and its nodes' modules are named `prefix`_KIND."""
+    """`module` has a core's stream ports, and its nodes' modules are named `prefix`_KIND.
+
+    With `soft_bits` it also has the `posteriors`, of that width each, and the `target` of OSD.
+    """
     graph = problem.graph
     columns = zip(graph.column_degrees.tolist(), column_priors(problem), strict=True)
     kinds = {variable_kind(*column) for column in columns} | {"controller"}
@@ -19,12 +22,13 @@ def check_wiring(
     kinds |= set() if problem.spec.takes_syndromes else {"llr_input"}
     boxes = sorted(f"{prefix}_{kind}" for kind in kinds)
     try:
-        _Wiring(Circuit.read(verilog, module, boxes, seconds), prefix, problem).check()
+        _Wiring(Circuit.read(verilog, module, boxes, seconds), prefix, problem).check(soft_bits)
     except MiswiredError as error:
         return Finding("failed", str(error))
     except RecursionError:
         return Finding("failed", "the convergence check has a logic loop")
-    return Finding("proved", f"{problem.matrix.nnz:,} edges, both ways")
+    soft = ", the posteriors and the target" if soft_bits else ""
+    return Finding("proved", f"{problem.matrix.nnz:,} edges, both ways{soft}")
 
 
 class _Wiring:
@@ -35,7 +39,7 @@ class _Wiring:
         require(len(controllers) == 1, f"there are {len(controllers)} controllers")
         self._controller = controllers[0]
 
-    def check(self) -> None:
+    def check(self, soft_bits: int) -> None:
         self._check_controller()
         frame = self._held_frame()
         variables = self._variables(frame)
@@ -45,12 +49,30 @@ class _Wiring:
         self._check_edges(variables, syndrome, rows)
 
         estimates = self._ports["m_axis_tdata"]
-        parities = (
+        parities = [
             frozenset({bit, *(estimates[column] for column in row)}) - {"0"}
             for bit, row in zip(syndrome, rows, strict=True)
-        )
+        ]
         satisfied = [self._circuit.condition(net) for net in self._controller["satisfied"]]
         require(satisfied == [Condition.all_zero(parities)], "`satisfied` is not the parity check")
+        if soft_bits:
+            self._check_posteriors(variables, soft_bits)
+            self._check_target(
+                [frozenset({bit}) for bit in frame] if spec.takes_syndromes else parities
+            )
+
+    def _check_posteriors(self, variables: list[Cell], bits: int) -> None:
+        posteriors = self._ports["posteriors"]
+        require(len(posteriors) == len(variables) * bits, "`posteriors` has the wrong width")
+        for column, node in enumerate(variables):
+            self._connected(node, posterior=posteriors[column * bits : (column + 1) * bits])
+
+    def _check_target(self, parities: list[Parity]) -> None:
+        target = self._ports["target"]
+        require(len(target) == len(parities), "`target` has the wrong width")
+        for row, (net, parity) in enumerate(zip(target, parities, strict=True)):
+            right = self._circuit.condition(net) == Condition.odd(parity)
+            require(right, f"bit {row} of `target` is not the syndrome of row {row}")
 
     def _connected(self, cell: Cell, **expected: list[Net]) -> None:
         for port, nets in expected.items():

@@ -14,7 +14,7 @@ def qu4fec(board: Scoreboard) -> None:
     bp, annealed = tannerforge(
         *("simulate", "--code", "gallager_2_3_105", "--channel", "awgn", "--snr", "sigma"),
         *("--decoder", "bp:iterations=10", "--decoder", "qu4fec:formulation=p2,reads=100"),
-        *("--points", 2, "--max-shots", 300, "--workers", 1, "--out", WORK / "qu4fec.csv"),
+        *("--points", 2, "--max-shots", 200, "--workers", 1, "--out", WORK / "qu4fec.csv"),
     ).data["points"]
     for point in (bp, annealed):
         board.note(f"{point['decoder']}: {point['errors']} of {point['shots']} ({point['source']})")

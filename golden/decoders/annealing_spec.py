@@ -6,7 +6,7 @@ from typing import Any
 
 from golden.decoders.settings import Kind, choice, integer, real, setting, with_default
 from golden.decoders.spec import Spec
-from golden.decoders.weight_table import WEIGHT_TABLE
+from golden.decoders.weight_table import CALIBRATED, WEIGHT_TABLE
 from golden.support.errors import InputError
 
 SAMPLERS = ("neal", "path-integral", "exact", "emulated", "dwave")
@@ -80,7 +80,7 @@ class QbpSpec(ParitySpec):
     """`qbp`: the QUBO of Kasi and Jamieson, with W₁ = 1."""
 
     decoder: str = "qbp"
-    w2: str = setting(WEIGHT_TABLE, "1", "the distance term's weight")
+    w2: str = setting(WEIGHT_TABLE, CALIBRATED, "the distance term's weight")
 
 
 @dataclass(frozen=True, kw_only=True)

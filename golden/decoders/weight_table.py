@@ -8,6 +8,8 @@ from typing import Any
 from golden.decoders.settings import Kind, real
 
 FORMAT_VERSION = 1
+CALIBRATED = "1@-0.03/0.5@1.98/0.5@3.95/0.5@5.93/1@8.02"
+"""Found under simulated annealing, by the command in docs/annealing.md."""
 WEIGHT = real(1e-3, 1e3)
 _DECIBELS = real(-1000, 1000)
 

@@ -11,11 +11,11 @@ from golden.decoders.factory import golden_decoder
 from golden.support.arrays import Array
 from golden.support.errors import CheckError
 from golden.support.parallel import usable_processors
+from golden.support.process import first_error, run_program
 from golden.support.progress import progress_bar
 from hdl.design.folder import Design
 from hdl.design.manifest import Core
 from hdl.design.ports import pack_inputs, unpack_outputs
-from hdl.flow.process import first_error, run_program
 from sim.compare import Answers, Findings, Mismatch, compare_answer
 from sim.simulators import verilator
 from sim.simulators.source import Source

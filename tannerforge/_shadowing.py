@@ -4,7 +4,7 @@ import sys
 from importlib.util import find_spec
 from pathlib import Path
 
-INTERNAL_PACKAGES = ("golden", "hdl", "qpu", "sim")
+INTERNAL_PACKAGES = ("boards", "golden", "hdl", "qpu", "sim")
 _HOME = Path(__file__).resolve().parent.parent
 
 

@@ -6,8 +6,8 @@ from importlib import metadata
 from pathlib import Path
 
 from golden.support.errors import CheckError, MissingToolError
+from golden.support.process import first_error, run_program
 from golden.support.progress import progress_bar
-from hdl.flow.process import first_error, run_program
 
 _LAUNCHER = (
     "import importlib, sys; "

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from golden.support.errors import CheckError, MissingToolError
 from golden.support.files import write_atomically
-from hdl.flow.process import first_error, run_program
+from golden.support.process import first_error, run_program
 from sim.bench.plan import HEARTBEAT, RECORD, STEP_DONE, Header, Plan, Sample
 from sim.simulators import icarus, verilator
 from sim.simulators.source import Source

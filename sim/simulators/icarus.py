@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from golden.support.cache import cached_folder
-from hdl.flow.process import first_error, run_program
+from golden.support.process import first_error, run_program
 from sim import tools
 from sim.simulators.source import FILE_NAME, Source
 

@@ -10,8 +10,8 @@ from pathlib import Path
 from golden.support.cache import cached_folder
 from golden.support.errors import CheckError, MissingToolError
 from golden.support.parallel import usable_processors
+from golden.support.process import first_error, run_program
 from golden.support.progress import announce
-from hdl.flow.process import first_error, run_program
 from sim import tools
 from sim.simulators.source import FILE_NAME, Source
 

@@ -1,0 +1,1 @@
+"""A design on an FPGA board: top level, link, driver and bitstreams."""

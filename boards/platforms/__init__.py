@@ -1,0 +1,1 @@
+"""The supported boards, and their bitstreams."""

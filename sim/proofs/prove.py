@@ -1,7 +1,6 @@
 """Everything that is proved of a core."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from functools import partial
 
 from golden.decoders.problem import Problem
@@ -19,11 +18,15 @@ from sim.proofs.solver import OutOfTimeError
 from sim.proofs.stream import controller_obligation, stream_obligation
 from sim.proofs.wiring import check_wiring
 
-_UNJOINED = (
-    "NOT PROVED at this size: how the OSD blocks are joined and controlled, and so the whole "
-    "core's handshake, latency and answers; verify checks these by simulation"
-)
-_UNORDERED = "NOT PROVED: that OSD picks the golden model's solution, which verify checks"
+
+def gaps(design: Design, core: Core) -> list[str]:
+    """What no proof covers on this core, and only simulation checks."""
+    problem = design.problem(core)
+    small = stream_obligation(b"", core, problem) is not None
+    if not isinstance(problem.spec, OsdSpec):
+        return [] if small else ["the whole core's handshake and latency, beyond its controller's"]
+    joins = "how the OSD blocks are joined, and so the whole core's handshake, latency and answers"
+    return ["that OSD picks the golden model's solution", *([] if small else [joins])]
 
 
 def obligations(design: Design, core: Core) -> Iterator[Obligation]:
@@ -35,7 +38,7 @@ def obligations(design: Design, core: Core) -> Iterator[Obligation]:
         module = f"{core.top}_{FirstStage.kind_name}"
         yield from _min_sum(verilog, module, first, alone, posterior_bits(problem))
         yield from osd_node_obligations(verilog, core.top, problem)
-        rom = partial(_rom, verilog, core.top, problem, _UNORDERED if stream else _UNJOINED)
+        rom = partial(check_rom, verilog, core.top, problem)
         yield Obligation("wiring", core.top, "holds the matrix in its ROM", rom)
     else:
         yield from _min_sum(verilog, core.top, core, problem, 0)
@@ -50,12 +53,6 @@ def _min_sum(
     yield Obligation("wiring", module, "is wired as the matrix", wiring)
     yield from node_obligations(verilog, core.top, problem, soft_bits)
     yield controller_obligation(verilog, core, problem)
-
-
-def _rom(verilog: bytes, top: str, problem: Problem, limits: str, seconds: float) -> Finding:
-    """The one proof about the top module that is always made, so it names what is left out."""
-    finding = check_rom(verilog, top, problem, seconds)
-    return replace(finding, detail=f"{finding.detail}. {limits}")
 
 
 def discharge(obligation: Obligation, seconds: float) -> Finding:

@@ -33,11 +33,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> Outcome:
     from hdl.design.folder import load_design
-    from sim.proofs.prove import discharge, obligations
+    from sim.proofs.prove import discharge, gaps, obligations
 
     design = load_design(arguments.design)
     proofs = []
+    unproved: list[str] = []
     for core in design.select(arguments.sector):
+        unproved += [gap for gap in gaps(design, core) if gap not in unproved]
         for obligation in obligations(design, core):
             if obligation.kind in (arguments.only or KINDS):
                 announce(f"proving that {obligation.module} {obligation.claim}")
@@ -55,9 +57,11 @@ def run(arguments: argparse.Namespace) -> Outcome:
         "proved": counts["proved"],
         "failed": failed,
         "timed_out": counts["timeout"],
+        "not_proved": unproved,
         "proofs": proofs,
     }
     lines = [line for proof in proofs for line in _text(proof)]
+    lines += [f"not proved, and left to `verify`: {gap}" for gap in unproved]
     late = f" ({counts['timeout']} out of time)" if counts["timeout"] else ""
     lines.append(f"{counts['proved']} proved, {failed} failed{late}")
     return Outcome(data=data, text="\n".join(map(printable, lines)), passed=not failed)

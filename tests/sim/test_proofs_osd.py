@@ -72,7 +72,9 @@ def test_a_tiny_core_is_proved_whole(design, decoder):
 def test_a_larger_core_says_what_is_not_proved(cli, design):
     folder = design("sbms+osd0:iterations=100")
     assert cli("prove", folder.path, "--only", "stream").refused("too large")
-    assert "NOT PROVED at this size: how the OSD blocks" in attempt(folder, "wiring").detail
+    assert (
+        "left to `verify`: how the OSD blocks" in cli("prove", folder.path, "--only", "wiring").out
+    )
 
 
 @pytest.mark.parametrize(

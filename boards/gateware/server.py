@@ -1,0 +1,184 @@
+# amaranth: UnusedElaboratable=no
+"""Carries out one request at a time, and replies to it.
+
+One shift register takes a request's payload in at its top and gives the reply's out at its bottom.
+So a frame of any width needs no multiplexer, and the wide enables come straight from registers.
+"""
+
+from typing import Any
+
+from amaranth import Array, Cat, Const, Module, Mux, Signal
+from amaranth.lib import stream
+from amaranth.lib.wiring import In, Out
+
+from boards.gateware.framing import RECEIVED, TO_SEND
+from boards.link.protocol import ADDRESS_BYTES, CRC_BYTES, REGISTER_BYTES, Reply, Request, Sizes
+from hdl.cores.blocks import Block
+
+
+class Server(Block):
+    """Nothing is done for a request until its length and its CRC have been found right."""
+
+    def __init__(self, sizes: Sizes, greeting: bytes) -> None:
+        self._sizes, self._greeting = sizes, greeting
+        self._lengths = {
+            Request.HELLO: 0,
+            Request.DECODE: sizes.frame,
+            Request.READ: ADDRESS_BYTES,
+            Request.WRITE: REGISTER_BYTES + ADDRESS_BYTES,
+        }
+        longest = max(*self._lengths.values(), sizes.answer)
+        self._buffer = Signal(8 * longest, reset_less=True, name="buffer")
+        self._incoming = Signal(8, name="incoming")
+        self._shift = Signal(name="shift")
+        self._load_register = Signal(name="load_register")
+        self._left = Signal(range(max(longest + CRC_BYTES, len(greeting)) + 1), name="left")
+        self._request = Signal(8, name="request")
+        self._reply = Signal(8, name="reply")
+        self._sequence = Signal(16, name="sequence_number")
+        self._cycles = Signal(sizes.patience_bits + 1, name="cycles")
+        super().__init__(
+            {
+                "requests": In(stream.Signature(RECEIVED)),
+                "replies": Out(stream.Signature(TO_SEND)),
+                "frame_valid": Out(1),
+                "frame_ready": In(1),
+                "frame_data": Out(8 * sizes.frame),
+                "result_valid": In(1),
+                "result_ready": Out(1),
+                "result_data": In(8 * sizes.estimate),
+                "result_user": In(8 * sizes.user),
+                "address": Out(8 * ADDRESS_BYTES),
+                "write": Out(1),
+                "write_data": Out(8 * REGISTER_BYTES),
+                "read_data": In(8 * REGISTER_BYTES),
+                "core_taken": In(1),
+                "restart": Out(1),  # Resets the core and the Monte Carlo engine.
+                "greeted": Out(1),
+            }
+        )
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        pulses = self._shift, self._load_register, self.result_ready, self.write, self.restart
+        m.d.sync += [pulse.eq(0) for pulse in pulses]
+        self._add_buffer(m)
+        with m.FSM():
+            self._add_receiving(m)
+            self._add_executing(m)
+            self._add_replying(m)
+        return m
+
+    def _add_buffer(self, m: Module) -> None:
+        buffer, bus = self._buffer, Cat(self.write_data, self.address)
+        m.d.comb += self.frame_data.eq(buffer[-len(self.frame_data) :])
+        m.d.comb += bus.eq(buffer[-len(bus) :])
+        with m.If(self._shift):
+            m.d.sync += buffer.eq(Cat(buffer[8:], self._incoming))
+        with m.If(self.result_ready):
+            answer = Cat(self.result_data, self.result_user, self._cycles)
+            m.d.sync += buffer[: 8 * self._sizes.answer].eq(answer)
+        with m.If(self._load_register):
+            m.d.sync += buffer[: len(self.read_data)].eq(self.read_data)
+
+    def _add_receiving(self, m: Module) -> None:
+        item, left = self.requests.payload, self._left
+        byte, end = self.requests.valid & ~item.end, self.requests.valid & item.end
+
+        with m.State("kind"):
+            m.d.comb += self.requests.ready.eq(1)
+            with m.If(byte):
+                m.d.sync += self._request.eq(item.byte)
+                m.next = "discard"
+                for kind, length in self._lengths.items():
+                    with m.If(item.byte == kind):
+                        m.d.sync += left.eq(length + CRC_BYTES)
+                        m.next = "sequence 0"
+        for place, then in enumerate(["sequence 1", "payload"]):
+            with m.State(f"sequence {place}"):
+                m.d.comb += self.requests.ready.eq(1)
+                with m.If(byte):
+                    m.d.sync += self._sequence.word_select(place, 8).eq(item.byte)
+                    m.next = then
+                with m.If(end):
+                    m.next = "kind"
+        with m.State("payload"):
+            m.d.comb += self.requests.ready.eq(1)
+            with m.If(byte):
+                m.d.sync += [self._incoming.eq(item.byte), self._shift.eq(left > CRC_BYTES)]
+                m.d.sync += left.eq(left - 1)
+                with m.If(left == 0):
+                    m.next = "discard"
+            with m.If(end):
+                m.next = "kind"
+                with m.If(item.intact & (left == 0)):
+                    m.next = "execute"
+        with m.State("discard"):
+            m.d.comb += self.requests.ready.eq(1)
+            with m.If(end):
+                m.next = "kind"
+
+    def _add_executing(self, m: Module) -> None:
+        request, reply, left, cycles = self._request, self._reply, self._left, self._cycles
+
+        def count_a_cycle() -> None:
+            m.d.sync += cycles.eq(cycles + 1)
+            with m.If(cycles[-1]):
+                m.d.sync += [reply.eq(Reply.STUCK), self.restart.eq(1)]
+                m.next = "reply"
+
+        with m.State("execute"):
+            m.d.sync += [reply.eq(Reply.DONE), cycles.eq(0)]
+            m.next = "reply"
+            with m.If(request == Request.HELLO):
+                m.d.sync += [self.greeted.eq(1), self.restart.eq(1), left.eq(len(self._greeting))]
+            with m.Elif(~self.greeted):
+                m.d.sync += reply.eq(Reply.RESET)
+            with m.Elif(request == Request.WRITE):
+                m.d.sync += self.write.eq(1)
+            with m.Elif(request == Request.READ):
+                # The address has stood still since before the CRC came.
+                m.d.sync += [self._load_register.eq(1), left.eq(REGISTER_BYTES)]
+            with m.Elif(self.core_taken):
+                m.d.sync += reply.eq(Reply.BUSY)
+            with m.Else():
+                m.next = "offer"
+        with m.State("offer"):
+            m.d.comb += self.frame_valid.eq(1)
+            with m.If(self.frame_ready):
+                m.d.sync += cycles.eq(0)
+                m.next = "decode"
+            with m.Else():
+                count_a_cycle()
+        with m.State("decode"):
+            with m.If(self.result_valid):
+                m.d.sync += [self.result_ready.eq(1), left.eq(self._sizes.answer)]
+                m.next = "reply"
+            with m.Else():
+                count_a_cycle()
+
+    def _add_replying(self, m: Module) -> None:
+        item, left = self.replies.payload, self._left
+        header = [
+            ("reply", self._reply, 0, "reply 1"),
+            ("reply 1", self._sequence[:8], 0, "reply 2"),
+            ("reply 2", self._sequence[8:], left == 0, "next"),
+        ]
+        for state, byte, last, then in header:
+            with m.State(state):
+                m.d.comb += [self.replies.valid.eq(1), item.byte.eq(byte), item.last.eq(last)]
+                with m.If(self.replies.ready):
+                    m.next = then
+        with m.State("next"):
+            m.d.sync += left.eq(left - 1)
+            m.next = "answer"
+            with m.If(left == 0):
+                m.next = "kind"
+        with m.State("answer"):
+            greeting = Array(Const(byte, 8) for byte in reversed(self._greeting))
+            place = left[: len(self._greeting).bit_length()]
+            byte = Mux(self._request == Request.HELLO, greeting[place], self._buffer[:8])
+            m.d.comb += [self.replies.valid.eq(1), item.byte.eq(byte), item.last.eq(left == 0)]
+            with m.If(self.replies.ready):
+                m.d.sync += self._shift.eq(1)
+                m.next = "next"

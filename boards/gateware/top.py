@@ -1,0 +1,136 @@
+# amaranth: UnusedElaboratable=no
+"""A board's whole logic, from the UART's pins to the core. Clock and pins are the platform's."""
+
+from typing import Any
+
+from amaranth import (
+    Cat,
+    ClockDomain,
+    ClockSignal,
+    DomainRenamer,
+    Instance,
+    Module,
+    ResetSignal,
+    Signal,
+)
+from amaranth.lib import wiring
+from amaranth.lib.fifo import SyncFIFOBuffered
+from amaranth.lib.wiring import In, Out
+
+from boards.gateware.framing import Deframer, Framer
+from boards.gateware.server import Server
+from boards.gateware.uart import FEWEST_CYCLES_PER_BIT, Receiver, Transmitter
+from boards.link.protocol import VERSION, Greeting, Sizes, design_identity
+from golden.support.errors import InputError
+from hdl.cores.blocks import Block, register
+from hdl.design.folder import Design
+from hdl.design.manifest import Core
+from hdl.design.verilog import block_verilog
+
+STATUS_BITS = 3
+"""From bit 0: a host has said hello, the link is at work, and a Monte Carlo run is."""
+
+_TO_CORE = {
+    "frame_valid": "s_axis_tvalid",
+    "frame_data": "s_axis_tdata",
+    "result_ready": "m_axis_tready",
+}
+_FROM_CORE = {
+    "frame_ready": "s_axis_tready",
+    "result_valid": "m_axis_tvalid",
+    "result_data": "m_axis_tdata",
+    "result_user": "m_axis_tuser",
+}
+
+
+def board_verilog(
+    design: Design, core: Core, *, cycles_per_bit: int, monte_carlo: bool
+) -> tuple[str, str]:
+    """The top module's name, and its Verilog with the design folder's own core appended.
+
+    A core that the Monte Carlo engine cannot drive gets none, whatever `monte_carlo` says.
+    """
+    if cycles_per_bit < FEWEST_CYCLES_PER_BIT:
+        raise InputError(
+            f"the UART needs {FEWEST_CYCLES_PER_BIT} clock cycles for a bit, and would have "
+            f"{cycles_per_bit}; lower the baud rate"
+        )
+    top = f"{core.top}_board"
+    engine = _engine(design, core) if monte_carlo else None
+    text = block_verilog(BoardTop(design, core, cycles_per_bit, engine), top)
+    return top, f"{text}\n{design.verilog(core).decode(errors='replace')}"
+
+
+def _engine(design: Design, core: Core) -> Block | None:
+    from boards.montecarlo.engine import MonteCarlo, supports
+
+    return MonteCarlo(design, core) if supports(design, core) else None
+
+
+class BoardTop(Block):
+    """Requests wait in a queue while one is served, which keeps both directions busy."""
+
+    resettable = True
+
+    def __init__(self, design: Design, core: Core, cycles_per_bit: int, engine: Any) -> None:
+        self._core, self._cycles_per_bit, self._engine = core, cycles_per_bit, engine
+        self._sizes = Sizes.of(core)
+        identity = design_identity(design, core)
+        self._greeting = Greeting(VERSION, engine is not None, self._sizes.queue, identity)
+        super().__init__(
+            {"uart_rx": In(1, init=1), "uart_tx": Out(1, init=1), "status": Out(STATUS_BITS)}
+        )
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        m.submodules.receiver = receiver = Receiver(self._cycles_per_bit)
+        # One word is the queue's output register, so that its memory is a power of two.
+        m.submodules.queue = queue = SyncFIFOBuffered(width=8, depth=self._sizes.queue + 1)
+        m.submodules.deframer = deframer = Deframer()
+        m.submodules.server = server = Server(self._sizes, self._greeting.encode())
+        m.submodules.framer = framer = Framer()
+        m.submodules.transmitter = transmitter = Transmitter(self._cycles_per_bit)
+        m.d.comb += [receiver.line.eq(self.uart_rx), self.uart_tx.eq(transmitter.line)]
+        wiring.connect(m, receiver.bytes, queue.w_stream)
+        wiring.connect(m, queue.r_stream, deframer.line)
+        wiring.connect(m, deframer.packets, server.requests)
+        wiring.connect(m, server.replies, framer.packets)
+        wiring.connect(m, framer.line, transmitter.bytes)
+        self._add_core(m, server)
+
+        working = queue.r_rdy | ~server.requests.ready | ~transmitter.bytes.ready
+        m.d.sync += self.status.eq(Cat(server.greeted, working, server.core_taken))
+        return m
+
+    def _add_core(self, m: Module, server: Server) -> None:
+        m.domains.decoding = domain = ClockDomain()
+        m.d.comb += domain.clk.eq(ClockSignal())
+        m.d.comb += domain.rst.eq(register(m, "restart", ResetSignal() | server.restart))
+        ports = {name: Signal.like(getattr(server, name), name=name) for name in _TO_CORE}
+        ports |= {name: Signal.like(getattr(server, name), name=name) for name in _FROM_CORE}
+        ports["result_user"] = Signal(self._core.user_bits, name="result_user")
+        m.submodules.core = Instance(
+            self._core.top,
+            ("i", "clk", domain.clk),
+            ("i", "rst", domain.rst),
+            *[("i", port, ports[name]) for name, port in _TO_CORE.items()],
+            *[("o", port, ports[name]) for name, port in _FROM_CORE.items()],
+        )
+        m.d.comb += [ports[name].eq(getattr(server, name)) for name in _TO_CORE]
+        m.d.comb += [getattr(server, name).eq(ports[name]) for name in _FROM_CORE]
+        if (engine := self._engine) is None:
+            return
+
+        m.submodules.monte_carlo = DomainRenamer("decoding")(engine)
+        m.d.comb += [
+            engine.address.eq(server.address),
+            engine.write.eq(server.write),
+            engine.write_data.eq(server.write_data),
+            server.read_data.eq(engine.read_data),
+            server.core_taken.eq(engine.busy),
+        ]
+        m.d.comb += [getattr(engine, name).eq(ports[name]) for name in _FROM_CORE]
+        with m.If(engine.busy):
+            m.d.comb += [ports[name].eq(getattr(engine, name)) for name in _TO_CORE]
+        with m.Else():
+            m.d.comb += engine.result_valid.eq(0)  # That answer is the link's.

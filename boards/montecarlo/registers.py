@@ -1,0 +1,98 @@
+"""The Monte Carlo block's 32-bit registers, as the gateware and the host both see them."""
+
+from dataclasses import dataclass
+from enum import IntEnum
+
+from golden.channels.transmission import sends_each_column_once
+from hdl.design.folder import Design
+from hdl.design.manifest import Core
+
+WORD_BITS = 32
+ADDRESS_BITS = 16
+SIGNATURE = 0x4D43_0001
+"""The letters MC, and the version of this map and of the noise."""
+QUEUE_DEPTH = 256
+MAX_COLUMNS = 2048
+
+
+class Setting(IntEnum):
+    """Written by the host. While the block is busy it takes only a 0 to RUN."""
+
+    RUN = 0
+    """1 starts a run, once. 0 stops it, and must come before the next."""
+    SHOTS = 1
+    THRESHOLD = 2
+    LLR = 3
+    """The port value of a received 0, in two's complement."""
+    EVERY_COLUMN = 4
+    """1 judges all of a single matrix's columns, and 0 those of the message."""
+
+
+class Reading(IntEnum):
+    """Read by the host. Only the first three are meaningful while the block is busy."""
+
+    SIGNATURE = 0
+    STATE = 1
+    SHOTS = 2
+    ERRORS = 3
+    UNDETECTED = 4
+    OSD_REACHED = 5
+    OSD_FAILED = 6
+    QUEUED = 7
+    DROPPED = 8
+    BIT_ERRORS = 9
+    BIT_ERRORS_HIGH = 10
+    CYCLES = 11
+    CYCLES_HIGH = 12
+
+
+class State(IntEnum):
+    IDLE = 0
+    BUSY = 1
+    FINISHED = 2
+
+
+class Region(IntEnum):
+    """Each is as long as its address, so the highest one of an address names its region."""
+
+    SEEDS = 0x1000
+    ITERATIONS = 0x2000
+    LATENCIES = 0x4000
+    QUEUE = 0x8000
+
+
+@dataclass(frozen=True)
+class Sizes:
+    """The parts of the map that depend on the core."""
+
+    core: Core
+
+    @property
+    def latency_bins(self) -> int:
+        """The last takes every latency beyond the worst case, which a sound core never has."""
+        return self.core.worst_cycles + 2
+
+    @property
+    def iteration_bins(self) -> int:
+        return next(1 << f.width for f in self.core.user_fields if f.name == "iterations")
+
+    @property
+    def entry_words(self) -> int:
+        """A shot's number and then its pattern, padded to a power of two."""
+        return 1 << (-(-self.core.n // WORD_BITS)).bit_length()
+
+
+def obstacle(design: Design, core: Core) -> str | None:
+    """Why this core can have no Monte Carlo block."""
+    sizes = Sizes(core)
+    if not sends_each_column_once(design.code):
+        return "its code punctures, fills, repeats or reorders columns"
+    if core.n > MAX_COLUMNS:
+        return f"it has more than {MAX_COLUMNS:,} columns"
+    if sizes.latency_bins > Region.LATENCIES or sizes.iteration_bins > Region.ITERATIONS:
+        return "its longest frames are too long for the histograms"
+    return None
+
+
+def supports(design: Design, core: Core) -> bool:
+    return obstacle(design, core) is None

@@ -1,0 +1,218 @@
+"""From a design to a board's bitstream, at a clock that it meets."""
+
+import json
+import tempfile
+from dataclasses import asdict, dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from boards.gateware.top import STATUS_BITS, board_verilog
+from boards.link.protocol import DEFAULT_BAUD
+from boards.montecarlo.engine import supports
+from boards.platforms import clocking
+from boards.platforms.catalog import BOARDS, find_board
+from boards.platforms.clocking import Clock
+from boards.platforms.layout import Job, Layout, TooLargeError
+from boards.platforms.pinout import read_pinout
+from boards.platforms.shell import TOP, make_shell
+from golden.support.errors import CheckError, InputError
+from golden.support.files import read_bytes, sha256, write_atomically
+from golden.support.progress import announce
+from golden.support.rendering import render
+from hdl.design.folder import Design
+from hdl.design.manifest import Core
+from hdl.flow.fit import fits, require_fit
+from hdl.flow.targets import ICE40, TARGETS
+
+MOST_ROUTES = 3
+VIVADO_MEGAHERTZ = 50.0
+"""Assumed, where nothing here can route. The project's script checks it."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Bitstream:
+    """With `not_run`, `path` is a Vivado project's script, and no figure is measured."""
+
+    path: Path
+    board: str
+    device: str
+    top: str
+    megahertz: float
+    baud: int
+    cycles_per_bit: int
+    baud_error: float
+    monte_carlo: bool
+    not_run: bool = False
+    sha256: str | None = None
+    fmax_mhz: float | None = None
+    luts: int | None = None
+    ffs: int | None = None
+    memories: int | None = None
+    logic_cells: int | None = None
+    available_logic_cells: int | None = None
+
+    def as_dict(self) -> dict[str, Any]:
+        source = "not run" if self.not_run else "routed"
+        return asdict(self) | {"path": str(self.path), "source": source}
+
+
+def build_bitstream(
+    design: Design,
+    core: Core,
+    board_name: str,
+    *,
+    megahertz: float | None = None,
+    baud: int = DEFAULT_BAUD,
+    monte_carlo: bool = True,
+) -> Bitstream:
+    """Write boards/NAME/SECTOR.bit (.bin for iCE40, .tcl for Vivado) and .json in the design.
+
+    The clock is the PLL's fastest up to `megahertz`, or without that one that the route meets.
+    `monte_carlo` adds that block if it supports the design.
+    """
+    build = _Build(design, core, board_name, baud, monte_carlo and supports(design, core))
+    if megahertz is None and build.board.needs_vivado:
+        megahertz = VIVADO_MEGAHERTZ
+    clock = None if megahertz is None else clocking.requested_clock(build.clocks, megahertz)
+    result = build.project(clock) if clock and build.board.needs_vivado else build.bitstream(clock)
+    facts = result.as_dict() | {"path": result.path.name}
+    write_atomically(build.file("json"), json.dumps(facts, indent=2) + "\n")
+    return result
+
+
+class _Build:
+    def __init__(self, design: Design, core: Core, name: str, baud: int, monte_carlo: bool) -> None:
+        self.design, self.core, self.name, self.monte_carlo = design, core, name, monte_carlo
+        self.board = find_board(name)
+        self.pinout = read_pinout(self.board)
+        self.target = self.pinout.target
+        self.clocks = clocking.usable_clocks(self.pinout, baud)
+
+    def file(self, suffix: str) -> Path:
+        return self.design.path / "boards" / self.name / f"{self.core.sector}.{suffix}"
+
+    def bitstream(self, requested: Clock | None) -> Bitstream:
+        path = self.file("bin" if self.target.family == ICE40 else "bit")
+        # First, so that neither a failure nor an interruption leaves an older design's.
+        _remove(path, self.file("json"))
+        clock = requested or self._first_clock()
+        for routes in range(1, MOST_ROUTES + 1):
+            layout = self._lay_out(clock)
+            if layout.bitstream:
+                break
+            slower = clocking.fastest_within(self.clocks, clocking.MARGIN * layout.fmax_mhz)
+            if requested or not slower or routes == MOST_ROUTES:
+                raise self._too_slow(clock, layout, slower)
+            announce(f"it reached {layout.fmax_mhz:.2f} MHz, so the clock is lowered")
+            clock = slower
+        assert layout.bitstream
+        content = read_bytes(layout.bitstream)
+        write_atomically(path, content)
+        return replace(
+            self._describe(path, clock),
+            sha256=sha256(content),
+            fmax_mhz=layout.fmax_mhz,
+            luts=layout.area.luts,
+            ffs=layout.area.ffs,
+            memories=layout.area.memories,
+            logic_cells=layout.logic_cells,
+            available_logic_cells=layout.available_logic_cells,
+        )
+
+    def project(self, clock: Clock) -> Bitstream:
+        job = self._job(clock, self.monte_carlo)
+        script = render(
+            "boards.platforms",
+            "project.tcl.jinja",
+            board=self.board,
+            part=self.target.device,
+            top=TOP,
+            stem=self.core.sector,
+            megahertz=clock.megahertz,
+        )
+        contents = {
+            self.file("v"): job.gateware + job.shell.verilog,
+            self.file("xdc"): job.shell.constraints,
+            self.file("tcl"): script,
+        }
+        for path, text in contents.items():
+            if not path.is_file() or read_bytes(path) != text.encode():
+                _remove(self.file("bit"))
+                write_atomically(path, text)
+        return replace(self._describe(self.file("tcl"), clock), not_run=True)
+
+    def _first_clock(self) -> Clock:
+        verilog = self.design.verilog(self.core)
+        likely = clocking.likely_megahertz(verilog, self.core, self.board, self.pinout)
+        return clocking.fastest_within(self.clocks, likely) or self.clocks[-1]
+
+    def _job(self, clock: Clock, monte_carlo: bool) -> Job:
+        top, gateware = board_verilog(
+            self.design, self.core, cycles_per_bit=clock.cycles_per_bit, monte_carlo=monte_carlo
+        )
+        shell = make_shell(
+            self.board, self.pinout, clock.pll, gateware=top, status_bits=STATUS_BITS
+        )
+        return Job(
+            gateware=gateware,
+            shell=shell,
+            core_top=self.core.top,
+            target=self.target,
+            megahertz=clock.megahertz,
+        )
+
+    def _lay_out(self, clock: Clock) -> Layout:
+        try:
+            return self._job(clock, self.monte_carlo).lay_out()
+        except TooLargeError as error:
+            raise self._too_large(clock, error) from None
+
+    def _describe(self, path: Path, clock: Clock) -> Bitstream:
+        return Bitstream(
+            path=path,
+            board=self.name,
+            device=self.target.device,
+            top=self.core.top,
+            megahertz=clock.megahertz,
+            baud=clock.baud,
+            cycles_per_bit=clock.cycles_per_bit,
+            baud_error=clock.baud_error,
+            monte_carlo=self.monte_carlo,
+        )
+
+    def _too_slow(self, clock: Clock, layout: Layout, slower: Clock | None) -> CheckError:
+        path = layout.critical_path
+        remedy = f"use --clock {slower.megahertz:.2f}" if slower else "lower --baud"
+        if self.design.spec.clocks == 1:
+            remedy += ", or build with --clocks 2"
+        return CheckError(
+            f"no bitstream: {self.core.top} reaches {layout.fmax_mhz:.2f} MHz on the "
+            f"{self.board.title} (routed), short of {clock.megahertz:.2f} MHz, on a path from "
+            f"{path.start} to {path.end}; {remedy}"
+        )
+
+    def _too_large(self, clock: Clock, error: TooLargeError) -> CheckError:
+        what, area = f"{self.core.top} with the board's gateware", error.area
+        message = f"{what} needs {error.shortage} on {self.target.device}; build with fewer --bits"
+        try:
+            require_fit(what, area, self.design.problem(self.core), self.target)
+        except CheckError as refusal:
+            message = str(refusal)
+        for name, other in sorted(BOARDS.items(), key=lambda item: TARGETS[item[1].target].luts):
+            room = TARGETS[other.target]
+            if room.luts > self.target.luts and not other.needs_vivado and fits(area.luts, room):
+                message += f"; --board {name} should have room"
+                break
+        if self.monte_carlo:
+            with tempfile.TemporaryDirectory() as folder:
+                if self._job(clock, monte_carlo=False).would_fit(Path(folder)):
+                    message += "; it fits without the Monte Carlo block (--no-monte-carlo)"
+        return CheckError(f"no bitstream: {message}")
+
+
+def _remove(*paths: Path) -> None:
+    for path in paths:
+        try:
+            path.unlink(missing_ok=True)
+        except OSError as error:
+            raise InputError(f"cannot replace {path}: {error.strerror}; move it away") from None

@@ -17,6 +17,10 @@ class Source:
     verilog: bytes
 
     @property
+    def top(self) -> str:
+        return self.core.top
+
+    @property
     def input_widths(self) -> dict[str, int]:
         controls = dict.fromkeys(["clk", "rst", "s_axis_tvalid", "m_axis_tready"], 1)
         return {**controls, "s_axis_tdata": self.core.in_bits}

@@ -67,10 +67,10 @@ def build_for_cocotb(source: Source, probes: Sequence[str], *, waveform: bool) -
     )
 
 
-def build_harness(source: Source) -> Path:
-    """A program that decodes a file of frames; see harness.cpp."""
+def build_harness(source: Source, main: Path = HARNESS) -> Path:
+    """A program with a C++ `main`. The default decodes a file of frames."""
     settings = {"TRACE": "0", "OPTIMIZE": "-O1"}
-    return _build(source, HARNESS.read_text(), arguments=[], configuration=[], settings=settings)
+    return _build(source, main.read_text(), arguments=[], configuration=[], settings=settings)
 
 
 def _build(
@@ -80,11 +80,11 @@ def _build(
     configuration: list[str],
     settings: dict[str, str],
 ) -> Path:
-    words = [*_ARGUMENTS.split(), *arguments, "--top-module", source.core.top]
+    words = [*_ARGUMENTS.split(), *arguments, "--top-module", source.top]
 
     def fill(folder: Path) -> None:
         tools.make().require()
-        announce(f"compiling {source.core.top} with Verilator")
+        announce(f"compiling {source.top} with Verilator")
         work = _work_folder(folder)
         (work / "main.cpp").write_text(main)
         (work / "core.vlt").write_text("\n".join(["`verilator_config", *configuration, ""]))

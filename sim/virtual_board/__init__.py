@@ -1,0 +1,1 @@
+"""A board's gateware in Verilator, behind a pseudo-terminal."""

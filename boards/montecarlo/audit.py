@@ -15,7 +15,7 @@ from hdl.cores.timing import latencies
 
 HANDSHAKE_CYCLES = 2
 """Between one shot's answer and the next one's start."""
-PIPELINE_CYCLES = 9
+PIPELINE_CYCLES = 10
 """To draw a chunk's first shot, and to count its last."""
 _SHOTS_AT_ONCE = 16384
 

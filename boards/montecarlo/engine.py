@@ -18,11 +18,10 @@ from boards.montecarlo.registers import (
     Region,
     Setting,
     Sizes,
-    obstacle,
+    require_support,
     supports,
 )
 from golden.decoders.osd import Stage
-from golden.support.errors import InputError
 from hdl.cores.blocks import Block, place, register, wire
 from hdl.cores.core import status_layout
 from hdl.cores.logic import select
@@ -45,8 +44,7 @@ class MonteCarlo(Block):
     resettable = True
 
     def __init__(self, design: Design, core: Core) -> None:
-        if reason := obstacle(design, core):
-            raise InputError(f"{core.top} cannot run on-chip shots: {reason}; use `simulate`")
+        require_support(design, core)
         self._design, self._core, self._sizes = design, core, Sizes(core)
         super().__init__(
             {

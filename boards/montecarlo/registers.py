@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from enum import IntEnum
 
 from golden.channels.transmission import sends_each_column_once
+from golden.support.errors import InputError
 from hdl.design.folder import Design
 from hdl.design.manifest import Core
 
@@ -82,7 +83,7 @@ class Sizes:
         return 1 << (-(-self.core.n // WORD_BITS)).bit_length()
 
 
-def obstacle(design: Design, core: Core) -> str | None:
+def _obstacle(design: Design, core: Core) -> str | None:
     """Why this core can have no Monte Carlo block."""
     sizes = Sizes(core)
     if not sends_each_column_once(design.code):
@@ -95,4 +96,9 @@ def obstacle(design: Design, core: Core) -> str | None:
 
 
 def supports(design: Design, core: Core) -> bool:
-    return obstacle(design, core) is None
+    return _obstacle(design, core) is None
+
+
+def require_support(design: Design, core: Core) -> None:
+    if reason := _obstacle(design, core):
+        raise InputError(f"{design.path} cannot run on-chip shots: {reason}; use `simulate`")

@@ -1,7 +1,6 @@
 """The channel of a run on a board, with which the board's counters are audited."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
@@ -42,9 +41,6 @@ class OnChipChannel(FlipChannel):
             )
         self._basis = codeword_basis(code, sector, syndromes=syndromes)
         self._generators = noise.generator_counts(code.n, len(self._basis))
-
-    def describe(self) -> dict[str, Any]:
-        return super().describe() | {"generator": "xoroshiro128+"}
 
     def first_states(self, seed: np.random.SeedSequence) -> Array:
         """What a board's generators are loaded with, to draw the shots of this seed."""

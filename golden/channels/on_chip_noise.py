@@ -11,6 +11,7 @@ import numpy as np
 from golden.support.arrays import Array, Bits
 from golden.support.compiled import kernel
 
+GENERATOR = "xoroshiro128+"
 STEPS = 3
 """For each shot. No core takes frames more often than every three cycles."""
 UNIFORM_BITS = 32

@@ -27,7 +27,7 @@ def classical(board: Scoreboard) -> None:
 
 
 def quantum(board: Scoreboard) -> None:
-    compare(board, "255_32", effort=50)
+    compare(board, "255_32", effort=70)
 
 
 if __name__ == "__main__":

@@ -18,6 +18,7 @@ from hdl.flow.targets import TARGETS
 from qpu.embedding.topologies import FORMS, parse_topology
 from qpu.samplers.options import add_annealer_arguments, annealer_from
 from tannerforge.commands import simulate
+from tannerforge.on_board import add_board_arguments, board_entrants
 
 if TYPE_CHECKING:
     from golden.channels.base import Channel
@@ -29,6 +30,7 @@ SUMMARY = "Set the FPGA core against annealers on the same frames, and write a r
 EXAMPLE = "tannerforge compare --code gallager_2_3_105 --out compare/gallager"
 
 _LONGEST_EMBEDDING_SECONDS = 100_000
+_PLANNED_SHOTS_ON_A_BOARD = 2000
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -67,11 +69,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="S",
         help="the time limit of each embedding on it; 0 seeks none (default: 15)",
     )
+    add_board_arguments(parser)
     add_annealer_arguments(parser)
     options.add_setting_arguments(parser)
 
 
 def run(arguments: argparse.Namespace) -> Outcome:
+    _check(arguments)
+    code = options.code_from(arguments)
+    with board_entrants(arguments, code) as on_board:
+        return _compare(arguments, code, on_board)
+
+
+def _compare(arguments: argparse.Namespace, code: "Code", on_board: list["Entrant"]) -> Outcome:
     import textwrap
 
     from hdl.design.generate import plain_name
@@ -82,15 +92,14 @@ def run(arguments: argparse.Namespace) -> Outcome:
     from tannerforge.comparison.report import PAGE, PICTURE, write_report
     from tannerforge.decoders import entrant
 
-    _check(arguments)
-    code = options.code_from(arguments)
     out = arguments.out or Path("compare", plain_name(code.name))
     if out.exists() and not out.is_dir():
         raise InputError(f"{out} is a file; give --out a folder")
-    names = arguments.decoder or plan.default_decoders(code)
+    # A board takes the place of the default core.
+    names = arguments.decoder or plan.default_decoders(code)[len(on_board) :]
     specs = options.specs_from(arguments, names, code)
     engine = {name: getattr(arguments, name) for name in ("workers", "scheduler")}
-    channels = _channels(arguments, code, specs, engine)
+    channels = _channels(arguments, code, [*(each.spec for each in on_board), *specs], engine)
     if not (arguments.decoder or arguments.reads or arguments.max_shots):
         specs = plan.with_affordable_reads(specs, channels, arguments.effort)
     _require_distinct(names, specs, channels[0])
@@ -99,7 +108,8 @@ def run(arguments: argparse.Namespace) -> Outcome:
         annealer = annealer_from(arguments, spec) if isinstance(spec, AnnealerSpec) else None
         return entrant(label, spec, annealer)
 
-    entrants = simulate.entrants_from(arguments, names, specs)
+    entrants = on_board + simulate.entrants_from(arguments, names, specs)
+    specs = [each.spec for each in entrants]
     contenders = [Contender(entrant=each) for each in entrants]
     contest = Contest(contenders=contenders, channels=channels, seed=arguments.seed, out=out)
     limits = {fast: _limits(arguments, specs, channels, fast=fast) for fast in (True, False)}
@@ -182,4 +192,5 @@ def _limits(
     if arguments.max_shots:
         return Limits(shots=arguments.max_shots, errors=arguments.max_errors)
     planned = affordable_limits(specs, channels, arguments.effort, fast=fast)
-    return Limits(shots=planned.shots, errors=arguments.max_errors or planned.errors)
+    shots = min(planned.shots, _PLANNED_SHOTS_ON_A_BOARD) if arguments.design else planned.shots
+    return Limits(shots=shots, errors=arguments.max_errors or planned.errors)

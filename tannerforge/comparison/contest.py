@@ -80,6 +80,8 @@ class Contest:
     def _run_shorter(
         self, contender: Contender, limits: Limits, enter: Enter, engine: dict[str, Any]
     ) -> None:
+        if is_fast(contender.spec) and contender.entrant.source != "golden":
+            return  # A board holds one core, with one iteration limit.
         specs, label = shorter_specs(contender.spec), contender.label
         try:
             entrants = [enter(f"{label} ({name})", spec) for name, spec in specs.items()]

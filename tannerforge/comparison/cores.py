@@ -23,7 +23,7 @@ from tannerforge.experiments.tasks import Task
 from tannerforge.exploration.hardware import PLACER_SEED
 
 CHECKED_FRAMES = 1000
-QUICK_LUTS = 200_000
+QUICK_LUTS = 120_000
 """By `rough_luts`. Larger cores take minutes to generate and to compile."""
 
 

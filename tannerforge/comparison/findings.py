@@ -38,7 +38,7 @@ class Findings:
 
     def verdict(self) -> list[str]:
         """Paragraphs on errors, on latency, and on where the figures come from."""
-        errors = [_pair_sentence(pair) for pair in self.pairs]
+        errors = [self._pair_sentence(pair) for pair in self.pairs]
         if not errors:
             (only,) = self.contest.contenders
             tally = only.tallies[self.contest.focus]
@@ -64,6 +64,25 @@ class Findings:
             ],
             "annealers": [{"decoder": label, **asdict(chip)} for label, chip in self.chips.items()],
         }
+
+    def _pair_sentence(self, pair: Pair) -> str:
+        total, reference = pair.total, pair.reference
+        if not total.frames:
+            return f"No record is left of the frames that {reference} and {pair.rival} both saw."
+        (rival,) = (each for each in self.contest.contenders if each.label == pair.rival)
+        counts = (
+            f"On the same {total.frames:,} frames, {reference} failed on "
+            f"{total.both + total.only_reference:,} and {pair.rival} ({rival.entrant.source}) on "
+            f"{total.both + total.only_rival:,}"
+        )
+        chance = "p-value below 0.001" if total.p_value < 0.001 else f"p-value {total.p_value:.2g}"
+        if pair.better is None:
+            return f"{counts}, which does not show a difference ({chance})."
+        apart = [x for x, split in pair.splits.items() if split.only_reference or split.only_rival]
+        where = ""
+        if len(apart) == 1 < len(pair.splits):
+            where = f", though they differed only at {labels.point_name(self.study, apart[0])}"
+        return f"{counts}: {pair.better} makes fewer errors ({chance}){where}."
 
     def _latency_sentences(self) -> list[str]:
         full = {(each.decoder, each.kind): each for each in self.timings if each.is_full}
@@ -131,18 +150,3 @@ def examine(contest: Contest, options: CoreOptions, chip: str, embed_seconds: fl
 
 def _reference(contest: Contest) -> Contender:
     return next((each for each in contest.contenders if has_core(each.spec)), contest.contenders[0])
-
-
-def _pair_sentence(pair: Pair) -> str:
-    total = pair.total
-    if not total.frames:
-        return f"No record is left of the frames that {pair.reference} and {pair.rival} both saw."
-    counts = (
-        f"On the same {total.frames:,} frames, {pair.reference} failed on "
-        f"{total.both + total.only_reference:,} and {pair.rival} on "
-        f"{total.both + total.only_rival:,}"
-    )
-    chance = "p-value below 0.001" if total.p_value < 0.001 else f"p-value {total.p_value:.2g}"
-    if pair.better is None:
-        return f"{counts}, which does not show a difference ({chance})."
-    return f"{counts}: {pair.better} makes fewer errors ({chance})."

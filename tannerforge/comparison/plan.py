@@ -42,6 +42,8 @@ _SECONDS_PER_EDGE = 5e-9
 _SECONDS_PER_SPIN = 2e-8
 """For one sweep."""
 _SECONDS_PER_PROBLEM = 2e-3
+_SECONDS_PER_COUPLER = 1.5e-6
+"""For handing a large problem to the sampler, however few the reads."""
 _SECONDS_PER_UNKNOWN_SHOT = 0.05
 _SAMPLER_COSTS = {"path-integral": 10, "emulated": 8}
 
@@ -126,4 +128,6 @@ def _seconds_per_shot(spec: Spec, channel: Channel) -> float:
     # A spin for each column and about one for each check, dearer where the checks are wide.
     spins = sum(sum(matrix.shape) + matrix.nnz / 8 for matrix in matrices)
     sweeps = spec.reads * spec.sweeps * _SAMPLER_COSTS.get(spec.sampler, 1)
-    return float(_SECONDS_PER_PROBLEM + _SECONDS_PER_SPIN * spins * sweeps)
+    couplers = sum(((np.diff(matrix.indptr) + 1.0) ** 2).sum() / 2 for matrix in matrices)
+    handing_over = max(_SECONDS_PER_PROBLEM, _SECONDS_PER_COUPLER * couplers)
+    return float(handing_over + _SECONDS_PER_SPIN * spins * sweeps)

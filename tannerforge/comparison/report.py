@@ -79,13 +79,13 @@ def _pairs(findings: Findings) -> list[Block | None]:
 def _latency(findings: Findings) -> list[Block | None]:
     rows = [
         [
-            *(each.decoder, each.kind, each.setting, each.source, duration(each.mean_ns)),
+            *(f"{each.decoder}, {each.kind}", each.setting, duration(each.mean_ns)),
             duration(each.worst_ns) if each.worst_ns else _ABSENT,
-            *(f"{each.errors:,}", f"{each.shots:,}"),
+            *(f"{each.errors:,}", f"{each.shots:,}", each.source),
         ]
         for each in findings.timings
     ]
-    header = ["Decoder", "Time", "Setting", "Source", "Mean", "Worst case", "Errors", "Shots"]
+    header = ["Decoder", "Setting", "Mean", "Worst case", "Errors", "Shots", "Source"]
     notes = []
     if findings.cores:
         notes.append(
@@ -105,7 +105,7 @@ def _latency(findings: Findings) -> list[Block | None]:
     timed = {each.decoder for each in findings.timings}
     if others := [each.label for each in findings.contest.contenders if each.label not in timed]:
         notes.append(f"There is no device, and so no latency, for {', '.join(others)}.")
-    table = _table(f"Latency at {findings.focus}", header, rows, text_columns=4)
+    table = _table(f"Latency at {findings.focus}", header, rows, text_columns=2)
     return [table, Paragraph(printable(" ".join(notes)))]
 
 

@@ -35,6 +35,8 @@ def core_timings(contender: Contender, focus: int, core: CoreFacts) -> list[Timi
         if cycles and worst:
             # A lower limit is another core, which was neither built nor routed.
             checked = core.cycles_source if is_full else "golden"
+            if contender.entrant.source != "golden":
+                checked = contender.entrant.source
             clock = core.clock_source if is_full else "assumed"
             found.append(
                 Timing(

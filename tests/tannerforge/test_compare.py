@@ -8,7 +8,7 @@ import tannerforge
 from golden.channels.factory import make_channel
 from golden.decoders.registry import make_spec
 from hdl.design import ports
-from tannerforge.comparison import cores, plan
+from tannerforge.comparison import cores, plan, report
 from tannerforge.comparison.pairs import Pair, Split
 from tannerforge.comparison.timings import duration
 
@@ -19,9 +19,12 @@ QUICK = ("--hardware", "never", "--chip-seconds", 0)
 
 
 @pytest.fixture
-def compare(cli, tmp_path):
-    def run(*words, out="out"):
-        finished = cli("compare", *words, "--out", tmp_path / out, "--json")
+def compare(cli, tmp_path, monkeypatch):
+    def run(*words, out="out", drawn=False):
+        with monkeypatch.context() as patch:
+            if not drawn:  # Drawing takes longer than the rest of these runs.
+                patch.setattr(report, "write_report", lambda findings: None)
+            finished = cli("compare", *words, "--out", tmp_path / out, "--json")
         assert finished.status == 0, finished.err
         return finished.json
 
@@ -84,7 +87,7 @@ def test_a_difference_is_claimed_only_if_the_sign_test_finds_it(ours, theirs, be
 
 def test_latency_is_device_time_and_says_where_it_comes_from(compare, tmp_path):
     flags = "--max-shots", 40, "--clock", 200, "--anneal-time", 7, "--chip", "pegasus:2"
-    data = compare(*RUN, *flags)
+    data = compare(*RUN, *flags, drawn=True)
     full = {each["kind"]: each for each in data["latency"] if each["is_full"]}
     assert full["core"]["mean_ns"] == pytest.approx(5 * data["points"][0]["mean_cycles"])
     assert full["core"]["source"] == "rtl cycles, assumed clock"
@@ -127,7 +130,8 @@ def test_a_recording_rebuilds_the_report(compare, tmp_path):
 
 
 def test_decoders_without_a_device_get_no_latency(compare):
-    data = compare(*CODE, "--decoder", "bp", "--decoder", "ml", "--points", 2, "--max-shots", 50)
+    rivals = "--decoder", "bp", "--decoder", "ml"
+    data = compare(*CODE, *rivals, "--points", 2, "--max-shots", 50, drawn=True)
     assert data["pairs"][0]["frames"] == 50
     assert data["latency"] == data["cores"] == data["annealers"] == []
 

@@ -43,7 +43,9 @@ def require_programmer(board_name: str) -> Path:
         )
     found = shutil.which(tool)
     if not found:
-        raise MissingToolError(f"{tool} is needed to program the {board.title}; {PROGRAMMERS[tool]}")
+        raise MissingToolError(
+            f"{tool} is needed to program the {board.title}; {PROGRAMMERS[tool]}"
+        )
     return Path(found).absolute()
 
 

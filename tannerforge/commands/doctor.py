@@ -1,6 +1,7 @@
 """`tannerforge doctor`."""
 
 import argparse
+import shutil
 from importlib import metadata
 from typing import Any
 
@@ -25,6 +26,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> Outcome:
+    from boards.platforms.programming import PROGRAMMERS, boards_of
     from golden.support.cache import cache_root
     from sim.tools import find_tools
 
@@ -35,6 +37,10 @@ def run(arguments: argparse.Namespace) -> Outcome:
     tools += [
         _entry(tool.name, str(tool.path) if tool.path else None, tool.needed_for, tool.remedy)
         for tool in find_tools()
+    ]
+    tools += [
+        _entry(name, shutil.which(name), f"programming {', '.join(boards_of(name))}", remedy)
+        for name, remedy in PROGRAMMERS.items()
     ]
     rows = [
         [tool["name"], "found", tool["detail"]]

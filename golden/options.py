@@ -132,6 +132,11 @@ def specs_from(
     given = {name: getattr(arguments, name, None) for name in _all_settings(Spec)}
     given = {name: value for name, value in given.items() if value is not None}
     for setting in given:
+        if not names:
+            raise InputError(
+                f"--{setting.replace('_', '-')} cannot change a design that is built; leave it "
+                "out, or add a --decoder for it"
+            )
         if not any(setting in setting_names(name) for name in names):
             raise InputError(
                 f"--{setting.replace('_', '-')} is not a setting of {' or '.join(names)}; "

@@ -16,6 +16,7 @@ COMMANDS = {
     "verify": "tannerforge.commands.verify",
     "prove": "tannerforge.commands.prove",
     "synth": "tannerforge.commands.synth",
+    "hil": "tannerforge.commands.hil",
     "simulate": "tannerforge.commands.simulate",
     "anneal": "tannerforge.commands.anneal",
     "calibrate": "tannerforge.commands.calibrate",

@@ -2,6 +2,7 @@
 
 import errno
 import os
+import time
 from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any, Self
@@ -23,8 +24,17 @@ _MOST_RESETS_IN_A_ROW = 5
 _RELOAD = "load this design with `tannerforge hil DIR --board NAME --port PORT --program`"
 
 
-def open_port(url: str, baud: int) -> Any:
-    """A device such as /dev/ttyUSB0 or COM3, or any of pyserial's URLs."""
+def open_port(url: str, baud: int, wait: float = 0) -> Any:
+    """A device such as /dev/ttyUSB0 or COM3, or a pyserial URL. It has `wait` seconds to appear."""
+    deadline = time.monotonic() + wait
+    while time.monotonic() < deadline:
+        with suppress(LinkError):
+            return _open_now(url, baud)
+        time.sleep(0.1)
+    return _open_now(url, baud)
+
+
+def _open_now(url: str, baud: int) -> Any:
     import serial
 
     try:
@@ -33,8 +43,10 @@ def open_port(url: str, baud: int) -> Any:
         if not url.lower().startswith("rfc2217:"):  # pyserial has no write timeout there.
             port.write_timeout = PATIENCE_SECONDS + 2**18 / baud
         port.open()
-    except (ValueError, OverflowError) as error:
-        raise InputError(f"cannot use {url} at {baud:,} baud: {error}; see docs/link.md") from None
+    except (ValueError, OverflowError, KeyError, TypeError) as error:  # pyserial's, on bad URLs
+        raise InputError(
+            f"pyserial cannot use {url} at {baud:,} baud ({error}); correct --port or --baud"
+        ) from None
     except OSError as error:
         if error.errno == errno.EAGAIN:
             raise LinkError(f"another program is using {url}; end it first") from None

@@ -18,10 +18,11 @@ def open_board(
     *,
     baud: int | None = None,
     monte_carlo: bool = False,
+    wait: float = 0,
 ) -> Iterator[Board]:
     """The board on `port`, or by default a virtual one, which has the engine only if asked."""
     if port is not None and port != VIRTUAL:
-        with Board(open_port(port, baud or DEFAULT_BAUD), design, core) as board:
+        with Board(open_port(port, baud or DEFAULT_BAUD, wait), design, core) as board:
             yield board
         return
 

@@ -1,16 +1,24 @@
 """`tannerforge decode`."""
 
 import argparse
+from contextlib import ExitStack
 from pathlib import Path
+from typing import TYPE_CHECKING
 
+from boards.link.options import add_port_arguments, baud_from
 from golden import options
 from golden.support.command import Outcome
 from golden.support.errors import InputError
 
-SUMMARY = "Decode a file of frames with a design's golden model or its Verilog."
+if TYPE_CHECKING:
+    from golden.decoders.base import ProblemDecoder
+    from hdl.design.folder import Design
+    from hdl.design.manifest import Core
+
+SUMMARY = "Decode a file of frames with a design's golden model, its Verilog or a board."
 EXAMPLE = "tannerforge decode build/255_32 --sector hx --in syndromes.01 --out errors.01"
 
-FRAMES_PER_STEP = 16384
+FRAMES_PER_STEP, FRAMES_PER_STEP_ON_A_BOARD = 16384, 1024
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -27,8 +35,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--out", type=Path, required=True, metavar="FILE", help="the estimates: 01 format, or .npy"
     )
     parser.add_argument(
-        "--engine", choices=["golden", "rtl"], default="golden", help="default: %(default)s"
+        "--engine", choices=["golden", "rtl", "board"], help="default: golden, or board with --port"
     )
+    add_port_arguments(parser, "the default of --engine board")
     parser.add_argument(
         "--quantized", action="store_true", help="the LLRs are the port's integers already"
     )
@@ -37,14 +46,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> Outcome:
     import numpy as np
 
-    from golden.decoders.base import ProblemDecoder
-    from golden.decoders.factory import golden_decoder
     from golden.decoders.osd import OsdDecoded, Stage
     from golden.decoders.spec import OsdSpec
     from golden.formats.frames import read_frames, write_frames
     from golden.support.progress import progress_bar
     from hdl.design.folder import load_design
 
+    names_a_port = arguments.port is not None or arguments.baud is not None
+    engine = arguments.engine or ("board" if names_a_port else "golden")
+    if names_a_port and engine != "board":
+        raise InputError(f"--port and --baud are for a board; leave out --engine {engine}")
     design = load_design(arguments.design)
     core = design.one(arguments.sector)
     problem = design.problem(core)
@@ -54,19 +65,16 @@ def run(arguments: argparse.Namespace) -> Outcome:
     if arguments.out.is_file() and arguments.out.samefile(arguments.frames_file):
         raise InputError(f"--out would overwrite the input {arguments.out}; name another file")
     values = problem.port_values(frames, quantized=arguments.quantized)
-    if arguments.engine == "rtl":
-        from sim.harness import RtlDecoder
-
-        decoder: ProblemDecoder = RtlDecoder(design, core)
-    else:
-        decoder = golden_decoder(problem)
+    size = FRAMES_PER_STEP_ON_A_BOARD if engine == "board" else FRAMES_PER_STEP
 
     estimates = np.zeros((len(values), problem.n), np.uint8)
     converged = iterations = 0
     stages = np.zeros(len(Stage), np.int64)
-    with progress_bar("decoding", len(values), "frames") as bar:
-        for start in range(0, len(values), FRAMES_PER_STEP):
-            step = slice(start, start + FRAMES_PER_STEP)
+    with ExitStack() as stack:
+        decoder = _decoder(engine, design, core, arguments, stack)
+        bar = stack.enter_context(progress_bar("decoding", len(values), "frames"))
+        for start in range(0, len(values), size):
+            step = slice(start, start + size)
             decoded = decoder.decode_port_values(values[step])
             estimates[step] = decoded.bits
             converged += int(decoded.converged.sum())
@@ -91,3 +99,22 @@ def run(arguments: argparse.Namespace) -> Outcome:
         data["stages"] = {stage.name.lower(): int(stages[stage]) for stage in Stage}
         text += "\nmin-sum answered {:,}, OSD {:,}, and neither {:,}".format(*stages)
     return Outcome(data=data, text=text)
+
+
+def _decoder(
+    engine: str, design: "Design", core: "Core", arguments: argparse.Namespace, stack: ExitStack
+) -> "ProblemDecoder":
+    if engine == "rtl":
+        from sim.harness import RtlDecoder
+
+        return RtlDecoder(design, core)
+    if engine == "board":
+        from boards.link.decoder import BoardDecoder
+        from sim.virtual_board.ports import open_board
+
+        opening = open_board(design, core, arguments.port, baud=baud_from(arguments))
+        return BoardDecoder(stack.enter_context(opening))
+
+    from golden.decoders.factory import golden_decoder
+
+    return golden_decoder(design.problem(core))

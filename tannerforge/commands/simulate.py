@@ -13,6 +13,7 @@ from golden.support.command import Outcome, printable, table
 from golden.support.errors import InputError
 from golden.support.progress import announce
 from qpu.samplers.options import add_annealer_arguments, annealer_from
+from tannerforge.on_board import add_board_arguments, board_entrants
 
 if TYPE_CHECKING:
     from tannerforge.experiments.statistics import Tally
@@ -41,6 +42,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--save-failures", type=Path, metavar="DIR", help="write the frames that failed"
     )
+    add_board_arguments(parser)
     options.add_setting_arguments(parser)
     add_annealer_arguments(parser)
 
@@ -62,21 +64,23 @@ def run(arguments: argparse.Namespace) -> Outcome:
     from tannerforge.experiments.schedule import Limits
 
     code = options.code_from(arguments)
-    names = arguments.decoder or [None]
+    names: list[str | None] = arguments.decoder or ([] if arguments.design else [None])
     specs = options.specs_from(arguments, names, code)
     entrants = entrants_from(arguments, names, specs)
+    channels = channels_from(arguments, code)
     try:
-        tallies = run_experiment(
-            entrants,
-            channels_from(arguments, code),
-            Limits(shots=arguments.max_shots, errors=arguments.max_errors),
-            seed=arguments.seed,
-            out=arguments.out,
-            failures=arguments.save_failures,
-            workers=arguments.workers,
-            scheduler=arguments.scheduler,
-            command=arguments.command_line,
-        )
+        with board_entrants(arguments, code) as on_board:
+            tallies = run_experiment(
+                [*on_board, *entrants],
+                channels,
+                Limits(shots=arguments.max_shots, errors=arguments.max_errors),
+                seed=arguments.seed,
+                out=arguments.out,
+                failures=arguments.save_failures,
+                workers=arguments.workers,
+                scheduler=arguments.scheduler,
+                command=arguments.command_line,
+            )
     except KeyboardInterrupt:
         if arguments.out:
             announce(f"{arguments.out} keeps what was done; the same command resumes")

@@ -62,6 +62,9 @@ class Task:
 
     def cycles(self, answers: Mapping[str, Decoded]) -> Array | None:
         """Each shot's latency in its slowest sector, if the answers tell it."""
+        counted = [each.cycles for each in answers.values() if hasattr(each, "cycles")]
+        if counted:  # On chip.
+            return np.asarray(np.maximum.reduce(counted))
         # A core's ports do not say how many columns OSD took.
         if not self.cores or any(
             isinstance(each, OsdDecoded) and each.columns is None for each in answers.values()

@@ -1,0 +1,79 @@
+"""A board against the golden model: every output bit, and the cycles counted on chip."""
+
+import time
+from collections import Counter
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+
+from boards.link.driver import Board
+from golden.decoders.factory import golden_decoder
+from golden.stimuli import draw_stimuli
+from golden.support.progress import progress_bar
+from hdl.design.ports import pack_inputs
+from sim.compare import Answers, Mismatch, compare_answer
+from sim.harness import chunk_frames
+
+_STEP_BYTES = 8192
+"""Sent between two updates of the progress bar. Many windows, so that the line stays full."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class BoardCheck:
+    frames: int
+    mismatches: int
+    first: Mismatch | None
+    latencies: dict[int, int]
+    """How many frames took each number of cycles."""
+    seconds: float
+
+    @property
+    def mean_cycles(self) -> float:
+        return sum(cycles * count for cycles, count in self.latencies.items()) / self.frames
+
+    def as_dict(self) -> dict[str, Any]:
+        return {
+            "frames": self.frames,
+            "mismatches": self.mismatches,
+            "first_mismatch": self.first and asdict(self.first),
+            "latency": {
+                "min_cycles": min(self.latencies),
+                "mean_cycles": self.mean_cycles,
+                "max_cycles": max(self.latencies),
+                "histogram": self.latencies,
+            },
+            "seconds": self.seconds,
+        }
+
+
+def check_board(board: Board, frames: int, seed: int) -> BoardCheck:
+    core, problem = board.core, board.design.problem(board.core)
+    golden, chunk = golden_decoder(problem), chunk_frames(core)
+    step = max(16, 8 * _STEP_BYTES // max(core.in_bits, core.out_bits, 128))
+    latencies: Counter[int] = Counter()
+    mismatches, first, seconds = 0, None, 0.0
+    with progress_bar(f"decoding on the {board.source}", frames, "frames") as bar:
+        for number, offset in enumerate(range(0, frames, chunk)):
+            drawn = draw_stimuli(problem, min(chunk, frames - offset), seed + (number << 64))
+            for start in range(0, len(drawn), step):
+                values = drawn[start : start + step]
+                began = time.perf_counter()
+                data, user, cycles = board.decode(pack_inputs(core, values))
+                seconds += time.perf_counter() - began
+                seen = Answers(data, user.astype(np.uint64), cycles)
+                due = Answers.expected(core, problem, golden.decode_port_values(values))
+                wrong = np.flatnonzero(seen.differ_from(due)).tolist()
+                if wrong and first is None:
+                    pair = seen.only(wrong[0]), due.only(wrong[0])
+                    first = compare_answer(core, offset + start + wrong[0], *pair)
+                mismatches += len(wrong)
+                latencies.update(cycles.tolist())
+                bar.update(len(values))
+    return BoardCheck(
+        frames=frames,
+        mismatches=mismatches,
+        first=first,
+        latencies=dict(sorted(latencies.items())),
+        seconds=seconds,
+    )

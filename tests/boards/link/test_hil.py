@@ -1,0 +1,144 @@
+import numpy as np
+import pytest
+
+from boards import fit
+from boards.platforms.bitstream import Bitstream
+from golden.formats.frames import write_frames
+from golden.stimuli import draw_stimuli
+from sim import board_check
+from sim.virtual_board.board import VirtualBoard
+
+OSD = "sbms+osd0:iterations=2"
+
+
+@pytest.fixture
+def port(rig):
+    with VirtualBoard(rig.program) as virtual:
+        yield virtual.port
+
+
+@pytest.mark.parametrize("decoder", ["sbms", "minsum:iterations=5", OSD])
+def test_the_virtual_board_is_the_default_and_matches(cli, small_design, decoder):
+    result = cli("hil", small_design(decoder).path, "--frames", 200, "--json")
+    found = result.json
+    assert (result.status, found["frames"], found["mismatches"]) == (0, 200, 0)
+    assert (found["source"], found["bitstream"]) == ("virtual board", None)
+    assert len(found["cores"][0]["latency"]["histogram"]) > 1
+
+
+def test_a_run_on_the_chip_follows_the_vectors(cli, small_design, tmp_path):
+    words = [
+        "--frames",
+        16,
+        "--points",
+        0.1,
+        "--shots",
+        500,
+        "--audit",
+        "--out",
+        tmp_path / "s.csv",
+    ]
+    (point,) = cli("hil", small_design("sbms").path, *words, "--json").json["points"]
+    assert (point["shots"], point["audited"], point["source"]) == (500, 500, "virtual board")
+    assert point["errors"] > 0
+
+
+@pytest.mark.parametrize(
+    ("place", "named"), [(0, "the estimate"), (1, "convergence flag"), (2, "the cycle count")]
+)
+def test_each_kind_of_wrong_answer_is_found(cli, rig, port, monkeypatch, place, named):
+    decode = board_check.Board.decode
+
+    def spoilt(board, frames):
+        answers = decode(board, frames)
+        answers[place][7] ^= 1
+        return answers
+
+    monkeypatch.setattr(board_check.Board, "decode", spoilt)
+    result = cli("hil", rig.design.path, "--port", port, "--frames", 20)
+    assert result.status == 1
+    assert "1 mismatches in 20" in result.out and "frame 7" in result.out and named in result.out
+
+
+def test_a_design_that_cannot_fit_is_said_to(cli, rig, monkeypatch):
+    words = ["hil", rig.design.path, "--board", "icebreaker", "--frames", 1]
+    assert "none was built; --bitstream" in cli(*words).out
+    monkeypatch.setattr(fit, "LINK_LUTS", 5000)
+    result = cli(*words)
+    assert "too large for the iCEBreaker" in result.out and "iCE40UP5K has 5,280" in result.err
+
+
+@pytest.mark.parametrize("asked", [False, True])
+def test_a_board_is_programmed_only_when_asked(cli, rig, port, monkeypatch, tmp_path, asked):
+    built = Bitstream(
+        path=tmp_path / "h.bit",
+        board="ulx3s-85f",
+        device="",
+        top="",
+        megahertz=50.0,
+        baud=1_000_000,
+        cycles_per_bit=50,
+        baud_error=0,
+        monte_carlo=False,
+        fmax_mhz=60.0,
+        luts=1,
+    )
+    loaded = []
+    monkeypatch.setattr("boards.platforms.bitstream.build_bitstream", lambda *_, **__: built)
+    monkeypatch.setattr("boards.platforms.programming.require_programmer", lambda _: None)
+    monkeypatch.setattr("boards.platforms.programming.program", lambda *what: loaded.append(what))
+    words = ["--board", "ulx3s-85f", "--port", port, "--frames", 5, *["--program"] * asked]
+    result = cli("hil", rig.design.path, *words)
+    assert result.status == 0 and "h.bit" in result.out
+    assert loaded == [(built, "ulx3s-85f")] * asked
+
+
+def test_decode_gives_the_golden_file(cli, rig, port, tmp_path):
+    values = draw_stimuli(rig.design.problem(rig.core), 50, seed=2)
+    write_frames(tmp_path / "in.npy", values.astype(np.float64), bits=False)
+    words = ["decode", rig.design.path, "--in", tmp_path / "in.npy", "--quantized", "--out"]
+    assert cli(*words, tmp_path / "golden.01").status == 0
+    assert cli(*words, tmp_path / "board.01", "--port", port, "--json").json["source"] == "board"
+    assert (tmp_path / "board.01").read_text() == (tmp_path / "golden.01").read_text()
+
+
+def test_simulate_counts_osd_cycles_on_the_chip(cli, small_design):
+    words = ["--code", "hamming_7_4", "--channel", "bsc", "--points", 0.2, "--max-shots", 200]
+    result = cli("simulate", *words, "--design", small_design(OSD).path, "--decoder", OSD, "--json")
+    board, golden = result.json["points"]
+    assert (board["source"], golden["source"]) == ("virtual board", "golden")
+    assert golden["osd_reached"] > 0
+    for count in ("errors", "cycles", "osd_reached"):
+        assert board[count] == golden[count]
+
+
+def test_compare_takes_a_board(cli, rig, port, tmp_path):
+    result = cli(
+        *["compare", "--code", "hamming_7_4", "--points", 1, "--max-shots", 100, "--json"],
+        *["--design", rig.design.path, "--port", port, "--decoder", "minsum:iterations=5"],
+        *["--hardware", "never", "--out", tmp_path / "out"],
+    )
+    board, golden = result.json["points"]
+    assert board["source"] == "board" and board["errors"] == golden["errors"] > 0
+    (timing,) = (each for each in result.json["latency"] if each["decoder"] == board["decoder"])
+    assert timing["source"].startswith("board cycles")
+
+
+def test_bad_flags_are_refused(cli, rig, small_design, tmp_path):
+    hil, simulate = ["hil", rig.design.path], ["simulate", "--points", 0.1, "--code"]
+    assert cli(*hil, "--board", "ulx3s-85f", "--program").refused("--port")
+    assert cli(*hil, "--bitstream").refused("--board")
+    assert cli(*hil, "--baud", 0).refused("--baud")
+    assert cli(*hil, "--shots", 5).refused("--points")
+    assert cli(*hil, "--port", "loop://?nonsense").status in (2, 3)
+    missing = cli(*hil, "--board", "ulx3s-85f", "--port", tmp_path / "absent")
+    assert missing.status == 3 and "cannot open" in missing.err
+    design = ["--design", rig.design.path]
+    assert cli(*simulate, "hamming_7_4", "--port", "virtual").refused("--design")
+    assert cli(*simulate, "hamming_7_4", *design, "--bits", 4).refused("cannot change")
+    assert cli(*simulate, "144_12", *design).refused("--sector")
+    assert cli(*simulate, "gallager_2_3_105", *design).refused("same --code")
+    (tmp_path / "priors.txt").write_text("0.1\n0.001\n0.1\n0.1\n0.1\n0.3\n0.1\n")
+    priors = ["--priors", tmp_path / "priors.txt", "--channel", "bsc"]
+    other = cli(*simulate, "hamming_7_4", "--design", small_design("sbms").path, *priors)
+    assert other.refused("other priors")

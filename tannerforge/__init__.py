@@ -42,6 +42,7 @@ _EXPORTS = {
     "tannerforge.experiments.api": ["simulate"],
     "tannerforge.experiments.rates": ["confidence_interval"],
     "tannerforge.experiments.statistics": ["Tally", "read_statistics"],
+    "tannerforge.on_board": ["board_decoder"],
 }
 _MODULES = {name: module for module, names in _EXPORTS.items() for name in names}
 __all__ = sorted(_MODULES)

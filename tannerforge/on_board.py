@@ -1,4 +1,4 @@
-"""A board among an experiment's decoders: `--design` and `--port` of `simulate` and `compare`."""
+"""A board as a decoder: in Python, and through `--design` of `simulate` and `compare`."""
 
 import argparse
 from collections.abc import Iterator
@@ -11,11 +11,32 @@ from golden.support.errors import InputError
 
 if TYPE_CHECKING:
     from golden.codes.code import Code
-    from golden.decoders.base import Decoder
+    from golden.decoders.base import Decoder, ProblemDecoder
     from golden.decoders.spec import Spec
     from hdl.design.folder import Design
     from hdl.design.manifest import Core
     from tannerforge.experiments.tasks import Entrant
+
+
+@contextmanager
+def board_decoder(
+    design: "Design | str | Path",
+    port: str | None = None,
+    *,
+    sector: str | None = None,
+    baud: int | None = None,
+) -> Iterator["ProblemDecoder"]:
+    """The decoder on a board that holds this design, by default a virtual one.
+
+    `port` is a serial device or a pyserial URL. Results also have `cycles`, counted on chip.
+    """
+    from boards.link.decoder import BoardDecoder
+    from hdl.design.folder import Design, load_design
+    from sim.virtual_board.ports import open_board
+
+    loaded = design if isinstance(design, Design) else load_design(design)
+    with open_board(loaded, loaded.one(sector), port, baud=baud) as board:
+        yield BoardDecoder(board)
 
 
 def add_board_arguments(parser: argparse.ArgumentParser) -> None:
@@ -35,9 +56,7 @@ def board_entrants(arguments: argparse.Namespace, code: "Code") -> Iterator[list
         yield []
         return
 
-    from boards.link.decoder import BoardDecoder
     from hdl.design.folder import load_design
-    from sim.virtual_board.ports import open_board
     from tannerforge.experiments.tasks import Entrant
 
     design = load_design(arguments.design)
@@ -46,17 +65,16 @@ def board_entrants(arguments: argparse.Namespace, code: "Code") -> Iterator[list
         raise InputError(f"a board holds one core of a CSS pair; add --sector {sectors}")
     core = design.one(arguments.sector)
     _require_matrix(design, core, code)
-    with open_board(design, core, arguments.port, baud=baud_from(arguments)) as board:
-        decoder = BoardDecoder(board)
+    baud = baud_from(arguments)
+    with board_decoder(design, arguments.port, sector=core.sector, baud=baud) as decoder:
 
         def build(with_priors: "Code", spec: "Spec", sector: str) -> "Decoder":
             _require_priors(design, core, with_priors)
             return decoder
 
-        label = f"{design.spec.decoder} on {board.source}"
-        yield [
-            Entrant(label=label, spec=design.spec, source=board.source, build=build, exclusive=True)
-        ]
+        source = decoder.source
+        label = f"{design.spec.decoder} on {source}"
+        yield [Entrant(label=label, spec=design.spec, source=source, build=build, exclusive=True)]
 
 
 def _require_matrix(design: "Design", core: "Core", code: "Code") -> None:

@@ -9,6 +9,7 @@ from boards.link.options import add_port_arguments, baud_from
 from golden import options
 from golden.support.command import Outcome
 from golden.support.errors import InputError
+from tannerforge.on_board import board_decoder
 
 if TYPE_CHECKING:
     from golden.decoders.base import ProblemDecoder
@@ -109,11 +110,9 @@ def _decoder(
 
         return RtlDecoder(design, core)
     if engine == "board":
-        from boards.link.decoder import BoardDecoder
-        from sim.virtual_board.ports import open_board
-
-        opening = open_board(design, core, arguments.port, baud=baud_from(arguments))
-        return BoardDecoder(stack.enter_context(opening))
+        baud = baud_from(arguments)
+        opening = board_decoder(design, arguments.port, sector=core.sector, baud=baud)
+        return stack.enter_context(opening)
 
     from golden.decoders.factory import golden_decoder
 

@@ -120,7 +120,8 @@ def _run_core(arguments: argparse.Namespace, design: "Design", core: "Core") -> 
         wait=_REAPPEARING_SECONDS if arguments.program else 0,
     ) as board:
         found = check_board(board, arguments.frames, arguments.seed)
-        points, table = [], []
+        points: list[dict[str, Any]] = []
+        table: list[str] = []
         if channels and not found.mismatches:
             points, table = _measure(arguments, board, channels, megahertz)
 
@@ -224,7 +225,7 @@ def _measure(
         for tally in tallies
     ]
     lines = ["", *point_lines(board.design.code.name, points)]
-    if audited := sum(point["audited"] for point in points):
+    if audited := sum(tally.counts.get("audited", 0) for tally in tallies):
         lines.append(f"the golden model gave the same counts for {audited:,} shots")
     if arguments.out:
         lines.append(printable(f"statistics: {arguments.out}"))

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+import tannerforge
 from boards import fit
 from boards.platforms.bitstream import Bitstream
 from golden.formats.frames import write_frames
@@ -26,18 +27,8 @@ def test_the_virtual_board_is_the_default_and_matches(cli, small_design, decoder
     assert len(found["cores"][0]["latency"]["histogram"]) > 1
 
 
-def test_a_run_on_the_chip_follows_the_vectors(cli, small_design, tmp_path):
-    words = [
-        "--frames",
-        16,
-        "--points",
-        0.1,
-        "--shots",
-        500,
-        "--audit",
-        "--out",
-        tmp_path / "s.csv",
-    ]
+def test_a_run_on_the_chip_follows_the_vectors(cli, small_design):
+    words = ["--frames", 16, "--points", 0.1, "--shots", 500, "--audit"]
     (point,) = cli("hil", small_design("sbms").path, *words, "--json").json["points"]
     assert (point["shots"], point["audited"], point["source"]) == (500, 500, "virtual board")
     assert point["errors"] > 0
@@ -102,6 +93,14 @@ def test_decode_gives_the_golden_file(cli, rig, port, tmp_path):
     assert (tmp_path / "board.01").read_text() == (tmp_path / "golden.01").read_text()
 
 
+def test_the_library_gives_a_board_as_a_decoder(rig, port):
+    llrs = np.random.default_rng(0).normal(2, 3, (30, 7))
+    golden = tannerforge.make_decoder("hamming_7_4", rig.design.spec)
+    with tannerforge.board_decoder(rig.design.path, port) as decoder:
+        np.testing.assert_array_equal(decoder.decode_batch(llrs), golden.decode_batch(llrs))
+        assert decoder.decode_batch(llrs[:0]).shape == (0, 7)
+
+
 def test_simulate_counts_osd_cycles_on_the_chip(cli, small_design):
     words = ["--code", "hamming_7_4", "--channel", "bsc", "--points", 0.2, "--max-shots", 200]
     result = cli("simulate", *words, "--design", small_design(OSD).path, "--decoder", OSD, "--json")
@@ -130,7 +129,7 @@ def test_bad_flags_are_refused(cli, rig, small_design, tmp_path):
     assert cli(*hil, "--bitstream").refused("--board")
     assert cli(*hil, "--baud", 0).refused("--baud")
     assert cli(*hil, "--shots", 5).refused("--points")
-    assert cli(*hil, "--port", "loop://?nonsense").status in (2, 3)
+    assert cli(*hil, "--port", "loop://?nonsense").refused("--port")
     missing = cli(*hil, "--board", "ulx3s-85f", "--port", tmp_path / "absent")
     assert missing.status == 3 and "cannot open" in missing.err
     design = ["--design", rig.design.path]

@@ -16,6 +16,8 @@ from golden.support.errors import CheckError, TannerforgeWarning
 from hdl.design.folder import load_design
 from sim.virtual_board.board import VirtualBoard, build_program
 from tannerforge.experiments import engine
+from tannerforge.experiments.on_chip import on_chip_channels, run_on_chip
+from tannerforge.experiments.schedule import Limits
 
 
 class Cable:
@@ -79,6 +81,17 @@ def test_damaged_bytes_are_recovered_from(rig, virtual, fault, direction):
     with connected(rig, virtual, **{direction: noisy(fault, seed=3)}) as (board, _):
         rig.require_right_answers(board, 200)
         assert board.repeats > 5
+
+
+def test_a_run_on_the_chip_survives_a_bad_line(small_design):
+    design = small_design("sbms")
+    core = design.cores[0]
+    channels = on_chip_channels(design, core, "bsc", [0.1])
+    with VirtualBoard(build_program(design, core, monte_carlo=True)) as virtual:
+        cable = Cable(open_port(virtual.port, 1_000_000), noisy("flipped", 1), noisy("dropped", 2))
+        with Board(cable, design, core, patience=30) as board:
+            (tally,) = run_on_chip(board, channels, Limits(shots=300), audit=True)
+    assert tally.shots == tally.counts["audited"] == 300 and board.repeats > 5
 
 
 def test_repeated_replies_count_once(rig, virtual):

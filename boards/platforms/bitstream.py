@@ -1,6 +1,7 @@
 """From a design to a board's bitstream, at a clock that it meets."""
 
 import json
+import re
 import tempfile
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
@@ -197,7 +198,8 @@ class _Build:
         try:
             require_fit(what, area, self.design.problem(self.core), self.target)
         except CheckError as refusal:
-            message = str(refusal)
+            # Its last remedy may be a `synth` target, where a board is wanted.
+            message = re.sub(r"(, or|;) use \S+$", "", str(refusal))
         for name, other in sorted(BOARDS.items(), key=lambda item: TARGETS[item[1].target].luts):
             room = TARGETS[other.target]
             if room.luts > self.target.luts and not other.needs_vivado and fits(area.luts, room):

@@ -22,7 +22,7 @@ _NS_PER_CELL = {"ecp5": 1.2, "ice40-hx": 1.5, "ice40-up": 3.8}
 """With its routing, by the start of the target's name. It errs towards slow."""
 _ECP5_DELAYS = {"8": 1.0, "7": 1.13, "6": 1.28}
 """By speed grade, relative to the grade that `synth` routes for."""
-_LINK_DEPTH = 10
+_LINK_DEPTH = 9
 """The gateware around the core is about as slow as a core this deep."""
 
 

@@ -96,8 +96,10 @@ def test_a_design_that_does_not_fit_says_what_would(design, monkeypatch):
             raise TooLargeError(Area(luts=6000, ffs=3000, carries=0, cells={}))
 
     monkeypatch.setattr(Job, "_route", too_large_with_the_block)
-    with pytest.raises(CheckError, match=r"6,000 LUTs.*--board ice40-hx8k.*--no-monte-carlo"):
+    remedies = r"6,000 LUTs.*--board ice40-hx8k.*--no-monte-carlo"
+    with pytest.raises(CheckError, match=remedies) as why:
         build(design, "icebreaker", megahertz=21)
+    assert "use ice40-hx8k" not in str(why.value)
     assert board_files(design) == []
 
 

@@ -18,7 +18,7 @@ from boards.link.driver import Board
 from boards.link.errors import BoardReset
 from boards.montecarlo.audit import differences, golden_counts
 from boards.montecarlo.chunks import Chunk, Counts, llr_level, require_block, run_chunk, stop
-from boards.montecarlo.registers import require_support
+from boards.montecarlo.registers import QUEUE_DEPTH, require_support
 from golden.channels.factory import make_channels
 from golden.channels.flips import flip_llr
 from golden.channels.on_chip import OnChipChannel
@@ -139,12 +139,17 @@ class _Point:
                     journal.add(tally)
                     journal.flush()
                 total += tally
+        if failures and (unqueued := total.counts.get("unqueued", 0)):
+            warn(
+                f"{unqueued:,} failures at {self.channel.point:g} were counted but not saved, "
+                f"because a board queues only the first {QUEUE_DEPTH} of a chunk"
+            )
         return total
 
     def _count(self, start: int, errors: int, show: Callable[[int], None]) -> Counts:
         chunk = chunk_at(self.channel, self.seed, start, self.limits.shots - start)
         counts = self._despite_resets(chunk, show)
-        if counts.errors >= errors:
+        if self.limits.errors and counts.errors >= errors:
             # Run again only as far as the last error wanted, or the last whose shot is known.
             chunk = replace(chunk, shots=list(counts.failures)[:errors][-1] + 1)
             counts = self._despite_resets(chunk, show)
@@ -218,5 +223,5 @@ class _Point:
 
 
 def shots_per_second(tally: Tally, megahertz: float) -> float:
-    """What a clock and the cycles counted on chip imply. The link's time between chunks is extra."""
+    """What a clock and the cycles counted on chip imply, without the link's time."""
     return megahertz * 1e6 * tally.shots / tally.counts["clock_cycles"]

@@ -14,7 +14,7 @@ def area(board: Scoreboard, code: str, decoder: str, *flags: str) -> dict[str, A
     (core,) = tannerforge("synth", design, "--target", "xcu").data["cores"]
     board.note(
         f"{code} {decoder}: {core['luts']:,} LUTs, {core['ffs']:,} registers, "
-        f"{core['carries']:,} carry cells, {core['logic_depth']} cells deep (synthesis)"
+        f"{core['carries']:,} carry cells, {core['memories']} memory cells (synthesis)"
     )
     return dict(core)
 

@@ -82,5 +82,7 @@ def likely_megahertz(verilog: bytes, core: Core, board: BoardEntry, pinout: Pino
     if routed := cached_route(verilog, core, target, seed=1):
         core_ns = 1000 / (MARGIN * routed.fmax_mhz)
     else:
-        core_ns = cell_ns * synthesize(verilog, core.top, target.family).logic_depth
+        depth = synthesize(verilog, core.top, target.family).logic_depth
+        assert depth is not None, "whatever fits a board is small enough to have one"
+        core_ns = cell_ns * depth
     return 1000 / (slowness * max(core_ns, cell_ns * _LINK_DEPTH))

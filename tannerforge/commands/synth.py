@@ -112,8 +112,10 @@ def _measure(
 def _rows(facts: dict[str, Any], budget: float | None) -> list[list[str]]:
     area = (
         f"{facts['luts']:,} LUTs ({facts['lut_share']:.1%} of the device), {facts['ffs']:,} "
-        f"registers, {facts['carries']:,} carry cells, {facts['logic_depth']} cells deep"
+        f"registers, {facts['carries']:,} carry cells"
     )
+    if facts["logic_depth"] is not None:
+        area += f", {facts['logic_depth']} cells deep"
     if facts["memories"]:
         area += f", {facts['memories']:,} memory cells"
     rows = [[facts["sector"], f"{area} (synthesis)"]]

@@ -34,3 +34,10 @@ def test_the_rough_area_is_within_a_third_of_synthesis(cli, tmp_path):
     measured = cli("synth", tmp_path, "--json").json["cores"][0]["luts"]
     rough = cli("info", "gallager_3_6_48", "--json").json["estimated_luts"]
     assert rough == pytest.approx(measured, rel=1 / 3)
+
+
+def test_a_design_too_large_to_flatten_is_added_up(monkeypatch, tmp_path):
+    monkeypatch.setenv("TANNERFORGE_CACHE", str(tmp_path))
+    monkeypatch.setattr("hdl.flow.synthesis.MOST_FLATTENED_CELLS", 5)
+    found = synthesize(TRIPLE, "three", TARGETS["ice40-hx8k"].family)
+    assert found.area.cells == {"SB_LUT4": 3, "SB_DFF": 3} and found.logic_depth is None

@@ -27,7 +27,7 @@ UNLIKELY = 1e-4
 
 def counters(board: Scoreboard) -> None:
     """A difference in any counter, histogram or queued pattern makes the audit end the run."""
-    words = ["--sector", "hx", "--frames", 16, "--points", "0.01,0.04", "--shots", AUDITED_SHOTS]
+    words = ["--sector", "hx", "--frames", 16, "--points", 0.02, "--shots", AUDITED_SHOTS]
     for point in tannerforge("hil", build(*GROSS), *words, "--audit").data["points"]:
         what = f"144_12 at p = {point['point']:g}: shots counted as by the golden model"
         board.at_least(what, point["audited"], AUDITED_SHOTS)

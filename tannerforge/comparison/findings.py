@@ -110,9 +110,12 @@ class Findings:
         return [f"At {self.focus},", *sentences] if sentences else []
 
     def _source_sentences(self) -> list[str]:
+        ran_on = {each.label: each.entrant.source for each in self.contest.contenders}
         sentences = [
-            f"The cycles of {label} were verified on its RTL with {core.rtl_frames:,} of these "
-            "frames."
+            f"The cycles of {label} were counted by the {ran_on[label]}."
+            if ran_on[label] != "golden"
+            else f"The cycles of {label} were verified on its RTL with {core.rtl_frames:,} of "
+            "these frames."
             if core.rtl_frames
             else f"The cycles of {label} are the golden model's: {core.why_unchecked}."
             for label, core in self.cores.items()

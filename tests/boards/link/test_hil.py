@@ -121,6 +121,7 @@ def test_compare_takes_a_board(cli, rig, port, tmp_path):
     assert board["source"] == "board" and board["errors"] == golden["errors"] > 0
     (timing,) = (each for each in result.json["latency"] if each["decoder"] == board["decoder"])
     assert timing["source"].startswith("board cycles")
+    assert "counted by the board" in (tmp_path / "out" / "report.html").read_text()
 
 
 def test_bad_flags_are_refused(cli, rig, small_design, tmp_path):

@@ -21,7 +21,7 @@ class Judge:
     """One sector's syndromes, and its verdict on estimate ⊕ truth.
 
     A CSS residual fails when it trips a check or a logical operator, and each logical operator is
-    one bit. Otherwise the bits are the `counted` columns: by default, those of the message.
+    one bit. Otherwise the bits are the `counted` columns or, by default, the message's bits.
     """
 
     def __init__(self, code: Code, sector: str, counted: Indices | None = None) -> None:
@@ -30,9 +30,9 @@ class Judge:
         if code.is_css:
             watched = sparse.vstack([matrix, sparse.csr_matrix(code.logicals(sector))])
         else:
-            counted = code.message_columns if counted is None else counted
             every_column = sparse.identity(self._n, np.uint8, "csr")
-            watched = every_column[counted] if len(counted) else every_column
+            watched = code.message_reader if counted is None else every_column[counted]
+            watched = watched if watched.shape[0] else every_column
         self._first_bit = self._m if code.is_css else 0
         self.bits = int(watched.shape[0] - self._first_bit)
         self._checks, self._watched = _by_column(matrix), _by_column(watched)

@@ -19,6 +19,7 @@ from golden.codes.constructions import (
 from golden.codes.ensembles import gallager, peg
 from golden.codes.qgem import qgem_code
 from golden.codes.standards import ieee, nr
+from golden.polar import nr as nr_polar
 from golden.support.errors import InputError
 
 
@@ -118,6 +119,20 @@ FAMILIES = {
         rf"_{_NUMBER}_{_NUMBER}",
         nr.rate_matched,
         ("nr_ldpc_64_128", "nr_ldpc_256_480"),
+    ),
+    "polar": Family(
+        "polar_N_K",
+        "polar, in the 5G reliability order; N a power of two up to 1024, K information bits",
+        rf"_{_NUMBER}_{_NUMBER}",
+        nr_polar.plain,
+        ("polar_8_4", "polar_128_64", "polar_1024_512"),
+    ),
+    "nr_polar": Family(
+        "nr_polar_A_E",
+        "5G NR uplink control, polar with a CRC; A payload bits (12 or more) sent as E bits",
+        rf"_{_NUMBER}_{_NUMBER}",
+        nr_polar.uplink,
+        ("nr_polar_16_100", "nr_polar_32_70", "nr_polar_200_1024"),
     ),
     "gallager": Family(
         "gallager_DV_DC_N[_SEED]",

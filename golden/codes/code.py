@@ -120,6 +120,11 @@ class Code:
         """Where `encode` puts the message: first, if the last m columns are invertible."""
         return self.encoder.information_columns
 
+    @property
+    def message_reader(self) -> sparse.csr_matrix:
+        """(message_bits, n): this matrix times a codeword is its message."""
+        return sparse.identity(self.n, np.uint8, "csr")[self.message_columns]
+
     @cached_property
     def encoder(self) -> gf2.Elimination:
         """The encoder of a classical code, which keeps the filler columns zero."""
@@ -129,12 +134,15 @@ class Code:
 
     def encode(self, messages: Any) -> Bits:
         """The codewords, (frames, n), of messages (frames, message_bits)."""
-        bits, width = np.asarray(messages), len(self.message_columns)
+        return self.encoder.encode(self._checked_messages(messages))
+
+    def _checked_messages(self, messages: Any) -> Array:
+        bits, width = np.asarray(messages), self.message_bits
         if bits.ndim != 2 or bits.shape[1] != width or not np.isin(bits, (0, 1)).all():
             raise InputError(
                 f"the messages have shape {bits.shape}; give rows of {width} zeros and ones"
             )
-        return self.encoder.encode(bits)
+        return bits
 
     def sector(self, chosen: str | None) -> str:
         """The sector that `chosen` means. None is enough only where there is one matrix."""

@@ -1,0 +1,1 @@
+"""Polar codes: their construction, the 5G uplink chain, and list decoding."""

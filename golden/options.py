@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from golden.decoders.annealing_spec import require_named_sampler
-from golden.decoders.registry import SPECS, default_decoder, make_spec, setting_names
+from golden.decoders.registry import SPECS, make_spec, setting_names, usual_decoder
 from golden.decoders.settings import SWITCH
 from golden.decoders.spec import Spec
 from golden.support.errors import InputError
@@ -128,7 +128,7 @@ def specs_from(
     arguments: argparse.Namespace, decoders: Sequence[str | None], code: "Code"
 ) -> list[Spec]:
     """The named decoders' specs. A plain flag applies to each decoder that has that setting."""
-    names = [name or default_decoder(quantum=code.is_css) for name in decoders]
+    names = [name or usual_decoder(code) for name in decoders]
     given = {name: getattr(arguments, name, None) for name in _all_settings(Spec)}
     given = {name: value for name, value in given.items() if value is not None}
     for setting in given:

@@ -7,9 +7,10 @@ from golden.codes.load import load_code
 from golden.decoders.base import Decoder, ProblemDecoder
 from golden.decoders.maximum_likelihood import MaximumLikelihood
 from golden.decoders.osd import OsdDecoder, solve_plainly
+from golden.decoders.polar_spec import SclSpec, ScSpec
 from golden.decoders.problem import Problem, require_use_for_priors
 from golden.decoders.reference import ReferenceDecoder
-from golden.decoders.registry import default_decoder, make_spec
+from golden.decoders.registry import make_spec, usual_decoder
 from golden.decoders.spec import MaximumLikelihoodSpec, MinSumSpec, OsdSpec, Spec, SumProductSpec
 from golden.support.errors import InputError
 
@@ -40,6 +41,11 @@ def decoder_for(code: Code, spec: Spec, sector: str | None = None) -> Decoder:
         from golden.decoders.fast.sum_product import SumProduct
 
         return SumProduct(code.matrix(sector), spec, code.priors)
+    if isinstance(spec, ScSpec | SclSpec):
+        from golden.polar.decoder import SuccessiveCancellation
+
+        code.sector(sector)
+        return SuccessiveCancellation(code, spec)
     if not isinstance(spec, MaximumLikelihoodSpec):
         raise InputError(f"{spec.decoder} has no golden model; use tannerforge.make_decoder")
     return MaximumLikelihood(code.matrix(sector), spec, code.priors)
@@ -68,7 +74,7 @@ def resolve(
     """The code and the spec that `make_decoder`'s arguments mean."""
     loaded = load_code(code, priors=priors)
     if not isinstance(decoder, Spec):
-        return loaded, make_spec(decoder or default_decoder(quantum=loaded.is_css), **settings)
+        return loaded, make_spec(decoder or usual_decoder(loaded), **settings)
     if settings:
         raise InputError(f"a Spec is complete; put {', '.join(settings)} in the Spec itself")
     return loaded, decoder

@@ -1,9 +1,10 @@
 """Decoder names, and the way from a name with settings to a Spec."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from golden.decoders.annealing_spec import QbpSpec, Qu4FecSpec, SyndromeQuboSpec
+from golden.decoders.polar_spec import SclSpec, ScSpec
 from golden.decoders.spec import (
     ChannelOsdSpec,
     ChannelSpec,
@@ -15,6 +16,9 @@ from golden.decoders.spec import (
 )
 from golden.support.errors import InputError, suggest
 
+if TYPE_CHECKING:
+    from golden.codes.code import Code
+
 SPECS: dict[str, type[Spec]] = {
     "sbms": SyndromeSpec,
     "minsum": ChannelSpec,
@@ -22,6 +26,8 @@ SPECS: dict[str, type[Spec]] = {
     "minsum+osd0": ChannelOsdSpec,
     "bp": SumProductSpec,
     "ml": MaximumLikelihoodSpec,
+    "sc": ScSpec,
+    "scl": SclSpec,
     "qbp": QbpSpec,
     "qu4fec": Qu4FecSpec,
     "qubo": SyndromeQuboSpec,
@@ -33,6 +39,13 @@ PRESETS = {"valls": "sbms:bits=6,alpha=0.75,rounding=terms,negation=twos,prior=8
 
 def default_decoder(*, quantum: bool) -> str:
     return "sbms" if quantum else "minsum"
+
+
+def usual_decoder(code: "Code") -> str:
+    """The decoder that a code gets when none is named."""
+    from golden.polar.code import PolarCode
+
+    return "scl" if isinstance(code, PolarCode) else default_decoder(quantum=code.is_css)
 
 
 def setting_names(decoder: str) -> list[str]:

@@ -126,6 +126,14 @@ def require_polar(code: Code, decoder: str) -> PolarCode:
     return code
 
 
+def refuse_hardware(code: Code) -> None:
+    if isinstance(code, PolarCode):
+        raise InputError(
+            f"the hardware generator does not cover polar codes, such as {code.name}; "
+            "use simulate or compare, which run sc, scl and hypd in software"
+        )
+
+
 def _sums_of_inputs(n: int, sums: Sequence[Sequence[int]]) -> sparse.csr_matrix:
     """For each sum of bits of u, the row that takes it from x."""
     rows = np.zeros((len(sums), n), np.uint8)

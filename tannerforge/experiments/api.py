@@ -13,7 +13,7 @@ from golden import options
 from golden.channels.factory import make_channels
 from golden.codes.load import load_code
 from golden.decoders.annealing_spec import AnnealerSpec
-from golden.decoders.registry import default_decoder, make_spec
+from golden.decoders.registry import make_spec, usual_decoder
 from golden.decoders.spec import Spec
 from golden.support.errors import InputError
 from qpu.samplers.budget import DEFAULT_SECONDS, Budget
@@ -52,7 +52,7 @@ def simulate(
     """
     loaded = load_code(code)
     if decoders is None:
-        decoders = default_decoder(quantum=loaded.is_css)
+        decoders = usual_decoder(loaded)
     named = [decoders] if isinstance(decoders, str | Spec) else list(decoders)
     entrants = _entrants(named, sampler, record=record, replay=replay, budget=Budget(qpu_budget))
     listed = None if points is None else np.ravel(points).tolist()

@@ -8,8 +8,8 @@ each node records which path every survivor came from, and its parent reads thro
 import math
 from typing import NamedTuple
 
+import numba
 import numpy as np
-from numba.extending import register_jitable
 
 from golden.support.arrays import Array, Bits
 from golden.support.compiled import kernel
@@ -72,7 +72,7 @@ def exact_check(a: float, b: float) -> float:
     return size if (a < 0) == (b < 0) else -size
 
 
-@register_jitable(inline="always")
+@numba.njit(inline="always")  # A kernel cannot return a view.
 def node_llrs(paths: Paths, level: int) -> Array:
     """(2^level · paths,): the LLRs of this level's current node."""
     first = len(paths.metrics) << level

@@ -31,9 +31,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> Outcome:
+    from golden.polar.code import refuse_hardware
     from hdl.design.generate import build_design, plain_name
 
     code = options.code_from(arguments)
+    refuse_hardware(code)
     (spec,) = options.specs_from(arguments, [arguments.decoder], code)
     design = build_design(
         code,

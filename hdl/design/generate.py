@@ -7,6 +7,7 @@ from golden.codes.code import Code, matrix_digest
 from golden.decoders.problem import Problem
 from golden.decoders.spec import Spec
 from golden.formats.alist import format_alist
+from golden.polar.code import refuse_hardware
 from golden.support.errors import InputError
 from golden.support.files import sha256
 from golden.support.progress import announce
@@ -33,6 +34,7 @@ def build_design(
     `name` starts the modules' names, in place of one made from the code and the spec. `force`
     allows edited files of an earlier build to be replaced. Other files are always kept.
     """
+    refuse_hardware(code)
     spec = hardware_spec(spec)
     if name is not None and not IDENTIFIER.fullmatch(f"{name}_hx"):
         raise InputError(

@@ -56,7 +56,10 @@ def run(arguments: argparse.Namespace) -> Outcome:
 
 
 def _beyond_the_matrix(code: "Code") -> list[str]:
+    from golden.polar.code import PolarCode
+
     parts = {
+        "polar structure": isinstance(code, PolarCode),
         "punctured columns": bool(code.punctured),
         "filler columns": bool(code.filler),
         "priors": code.priors is not None,

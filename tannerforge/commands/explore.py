@@ -71,6 +71,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> Outcome:
     from golden.decoders.problem import Problem
+    from golden.polar.code import refuse_hardware
     from golden.support.files import write_atomically
     from hdl.cores.core import require_buildable
     from hdl.cores.osd.core import require_osd_buildable
@@ -84,6 +85,7 @@ def run(arguments: argparse.Namespace) -> Outcome:
     if out.exists() and not out.is_dir():
         raise InputError(f"{out} is a file; give --out a folder")
     code = options.code_from(arguments)
+    refuse_hardware(code)
     lists = {name: values for name in _SETTINGS if (values := getattr(arguments, name))}
     specs, notes = grid(arguments.decoder or default_decoder(quantum=code.is_css), lists)
     widest = max(specs, key=lambda spec: spec.bits)

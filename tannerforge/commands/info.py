@@ -62,10 +62,12 @@ def run(arguments: argparse.Namespace) -> Outcome:
 
 def _describe(code: "Code", sector: str) -> dict[str, Any]:
     from golden.codes.cycles import shortest_cycles
+    from golden.polar.code import PolarCode
 
     matrix = code.matrix(sector)
     rank = code.elimination(sector).rank
     cycles = shortest_cycles(matrix)
+    luts = None if isinstance(code, PolarCode) else rough_min_sum_luts(matrix.nnz, SyndromeSpec())
     return {
         "m": matrix.shape[0],
         "ones": matrix.nnz,
@@ -75,7 +77,7 @@ def _describe(code: "Code", sector: str) -> dict[str, Any]:
         "girth": cycles.girth,
         "shortest_cycles": cycles.shortest,
         "columns_searched": cycles.searched,
-        "estimated_luts": rough_min_sum_luts(matrix.nnz, SyndromeSpec()),
+        "estimated_luts": luts,
     }
 
 
@@ -92,7 +94,9 @@ def _rows(sector: str, facts: dict[str, Any], n: int) -> list[list[str]]:
         ["shortest cycles", _distribution(facts["shortest_cycles"], "columns")],
         [
             "6-bit core",
-            f"about {facts['estimated_luts']:,} LUTs (an estimate; `synth` measures it)",
+            f"about {facts['estimated_luts']:,} LUTs (an estimate; `synth` measures it)"
+            if facts["estimated_luts"] is not None
+            else "none: the hardware generator does not cover polar codes",
         ],
     ]
 

@@ -14,6 +14,7 @@ from golden.decoders.factory import decoder_for
 from golden.decoders.osd import OsdDecoded
 from golden.decoders.problem import Problem
 from golden.decoders.spec import MinSumSpec, Spec
+from golden.polar.code import PolarCode
 from golden.support.arrays import Array
 from golden.support.files import sha256
 from hdl.cores import timing
@@ -106,4 +107,7 @@ def code_hash(code: Code) -> str:
     """A hash of everything about a code but its name."""
     matrices = {sector: matrix_digest(matrix) for sector, matrix in code.matrices.items()}
     priors = None if code.priors is None else code.priors.tolist()
-    return sha256(compact_json([matrices, priors, code.punctured, code.filler, code.transmitted]))
+    parts = [matrices, priors, code.punctured, code.filler, code.transmitted]
+    if isinstance(code, PolarCode):
+        parts.append(code.payload_places)
+    return sha256(compact_json(parts))

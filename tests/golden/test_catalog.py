@@ -55,6 +55,14 @@ PINNED = {
     "peg_3_6_96_1": "a56e95bdf39b885e",
     "nr_ldpc_40_1000": "f27e22c752a9b5f5",
     "nr_ldpc_8448_9000": "be7df180f3b60724",
+    "polar_8_4": "d7579efda279b9cc",
+    "polar_128_64": "78452b0ed9dde225",
+    "polar_1024_512": "a3b6c095c6085b37",
+    "nr_polar_16_100": "7d0f3677655eaf5b",
+    "nr_polar_32_70": "bbc4f49767f86e2b",
+    "nr_polar_200_1024": "bf1ba054c6807cde",
+    "nr_polar_19_300": "c01389aeeff3c68a",
+    "nr_polar_100_600": "ac96910b2ddbc1ea",
 }
 PINNED_FAMILIES = {
     "wimax": "a2a3a8f84228184e",

@@ -1,0 +1,206 @@
+"""QBP's figures 8 to 13 on `qgem_420`, with sweeps for anneal time and synthetic traces.
+
+The claims are measured, not required: docs/annealing-claims.md says which hold.
+"""
+
+import math
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+from scipy.special import ndtr
+
+from benchmarks.claim_plots import SNR, Estimate, panel, rate, resampled, run_figures
+from benchmarks.claim_runs import (
+    FOLDER,
+    ML,
+    annealed,
+    channel,
+    counted,
+    ground_shares,
+    grounds,
+    scaled,
+)
+from benchmarks.common import Scoreboard
+from golden.codes.cycles import shortest_cycles
+from golden.support.arrays import Array
+from golden.support.files import write_atomically
+from qpu.ldpc.survey import Surveyed
+from qpu.metrics import expected_ber, expected_fer, throughput
+from tannerforge.reports.style import Plot
+
+CODE = "qgem_420"
+BITS = channel(CODE, 0).bits_per_shot
+SWEEPS = 300
+"""Stands for the paper's anneal of 1 µs."""
+QBP, BP = f"qbp:sweeps={SWEEPS}", "bp:iterations=100"
+FRAMES, FEW_FRAMES = 30, 12
+LONG_FRAME = math.ceil(12_000 / 420)
+"""The blocks in the paper's longer frame."""
+WEIGHTS = (0.5, 1, 1.5, 2, 3, 6)
+POINTS, TRACE_POINTS = (4, 6, 7.5, 9), (7.5, 12.5, 17.5)
+ANNEALS = (1, 5, 10, 20, 50, 100)
+FLOOR = 1e-9
+FPGA_MHZ, FPGA_ITERATIONS = 56, 15
+
+
+def _bers(frames: Sequence[Surveyed], anneals: int) -> Array:
+    return np.array([expected_ber([each.ranking], anneals, BITS) for each in frames])
+
+
+def _fer(frames: Sequence[Surveyed], anneals: int) -> Estimate:
+    return resampled([expected_fer([each.ranking], anneals) for each in frames])
+
+
+def _weighted(w2: float) -> str:
+    return f"{QBP},reads=20,w2={w2}"
+
+
+def _source(reads: int, frames: int, sampler: str = "simulated annealer") -> str:
+    return f"{sampler}, {scaled(frames)} frames of {reads} reads; 95% bands"
+
+
+def _trace() -> Path:
+    """Ten lines of 30 subcarriers: four Rayleigh taps, each 3 dB below the last, at equal power."""
+    random, powers = np.random.default_rng(0), 0.5 ** np.arange(4)
+    taps = random.normal(size=(10, 4, 2)) @ [1, 1j] * np.sqrt(powers)
+    gains = np.abs(np.fft.fft(taps, 30)) ** 2
+    decibels = 10 * np.log10(gains / gains.mean(axis=1, keepdims=True))
+    path = FOLDER / "four_taps.csv"
+    write_atomically(path, "".join(",".join(f"{x:.2f}" for x in row) + "\n" for row in decibels))
+    return path
+
+
+def parameters(board: Scoreboard) -> list[Plot]:
+    emulated = f"{_weighted(6)},sampler=emulated,topology=chimera"
+    runs = {
+        strength: annealed(CODE, f"{emulated},chain_strength={strength}", 8, 5)
+        for strength in (0.25, 0.5, 1, 2, 4, 8)
+    }
+    chains = {f"best of {n}": {x: resampled(_bers(y, n)) for x, y in runs.items()} for n in (1, 10)}
+    weights = {
+        f"{point} dB": {
+            w2: resampled(_bers(annealed(CODE, _weighted(w2), point, FEW_FRAMES), 1))
+            for w2 in WEIGHTS
+        }
+        for point in (3, 6, 9)
+    }
+    for point in (3, 6, 9):
+        best = {w: _bers(annealed(CODE, _weighted(w), point, FEW_FRAMES), 10) for w in WEIGHTS}
+        board.note(f"{point} dB, best of 10: " + " ".join(f"{y.mean():.2g}" for y in best.values()))
+    return [
+        panel(board, title, source, series, floor=1e-5, xscale="log", xlabel=across, ylabel=up)
+        for title, source, series, across, up in [
+            (
+                "Chain strength at 8 dB and W₂ = 6 (figure 8)",
+                _source(20, 5, "emulated annealer"),
+                chains,
+                "chain coupling over the largest Ising coupling",
+                "expected BER",
+            ),
+            ("W₂ (figure 8)", _source(20, FEW_FRAMES), weights, "W₂", "expected BER of one anneal"),
+        ]
+    ]
+
+
+def ground_states(board: Scoreboard) -> list[Plot]:
+    def missed(decoder: str, anneals: int) -> Estimate:
+        return resampled((1 - ground_shares(CODE, decoder, 6, FEW_FRAMES)) ** anneals)
+
+    lengths = {
+        f"best of {n}": {
+            sweeps: missed(f"qbp:sweeps={sweeps},reads=20,w2=1", n)
+            for sweeps in (10, 30, 100, 300, 1000)
+        }
+        for n in (1, 10)
+    }
+    weights = {
+        f"W₂ = {w}": {n: missed(_weighted(w), n) for n in (1, 2, 5, 10, 20)} for w in WEIGHTS
+    }
+    wrong = {w: grounds(CODE, _weighted(w), 6, FEW_FRAMES).counts for w in WEIGHTS}
+    board.note(f"ground states that are block errors, by W₂: {wrong}")
+    return [
+        panel(
+            board,
+            title,
+            _source(20, FEW_FRAMES),
+            series,
+            floor=1e-6,
+            xscale="log",
+            xlabel=across,
+            ylabel="chance of missing the ground state",
+        )
+        for title, series, across in [
+            ("Anneal length at 6 dB and W₂ = 1 (figure 9)", lengths, "sweeps"),
+            ("W₂ and anneals at 6 dB (figure 10)", weights, "anneals"),
+        ]
+    ]
+
+
+def _rates(
+    board: Scoreboard, titles: tuple[str, str], points: Sequence[float], trace: Path | None
+) -> list[Plot]:
+    runs = {x: annealed(CODE, QBP, x, FRAMES, trace) for x in points}
+    tallies = {x: counted(CODE, BP, x, 200_000, trace) for x in points}
+    bers = {f"qbp, {n}": {x: resampled(_bers(y, n)) for x, y in runs.items()} for n in (1, 10, 100)}
+    fers = {f"qbp, {n}": {x: _fer(y, n) for x, y in runs.items()} for n in (1, 10, 100)}
+    bers["bp, counted"], fers["bp, counted"] = {}, {}
+    for point, tally in tallies.items():
+        blocks = fers["bp, counted"][point] = rate(tally.errors, tally.shots)
+        # Wrong bits come in bursts, so the band is the blocks', times the mean burst.
+        wrong = tally.counts["bit_errors"]
+        burst = (wrong / tally.errors if wrong else 1) / BITS
+        ber = bers["bp, counted"][point] = Estimate(
+            blocks.value * burst,
+            blocks.low * burst,
+            blocks.high * burst,
+            f"{blocks.value * burst:.2g} ({wrong} bits)",
+        )
+        frames, same = runs[point], counted(CODE, BP, point, FRAMES, trace)
+        rankings, bar = [each.ranking for each in frames], ber.value or ber.high
+        board.note(
+            f"{point} dB: qbp fails {sum(each.failed for each in frames)} of {len(frames)}, and bp "
+            f"{same.errors}. At {ANNEALS} anneals, frames below bp's BER: "
+            f"{[int(np.sum(_bers(frames, n) < bar)) for n in ANNEALS]}, below 1e-8: "
+            f"{[int(np.sum(_bers(frames, n) < 1e-8)) for n in ANNEALS]}; expected FER of "
+            f"{LONG_FRAME} blocks: "
+            + " ".join(f"{expected_fer(rankings, n, LONG_FRAME):.2g}" for n in ANNEALS)
+        )
+    source = f"qbp, N: expected of N anneals ({_source(100, FRAMES)}); bp: golden"
+    return [
+        panel(board, title, source, series, floor=FLOOR, xlabel=SNR, ylabel=f"{up}, at least 1e-9")
+        for title, series, up in zip(titles, (bers, fers), ("BER", "FER"), strict=True)
+    ]
+
+
+def awgn(board: Scoreboard) -> list[Plot]:
+    errors, shots = grounds(CODE, ML, 4, 8000).counts
+    tally = counted(CODE, BP, 4, 8000)
+    board.note(f"4 dB: ML fails {errors} of {shots}, and bp {tally.errors} of {tally.shots}")
+    # A cycle of 2w edges is a codeword of weight w. Even a decoder that is told that the sent word
+    # is one of two that differ by it errs with chance Q(√w/σ).
+    cycles = shortest_cycles(channel(CODE, 0).code.h)
+    for point in (7.5, 8.5, 9):
+        wrong = sum(
+            columns * ndtr(-math.sqrt(length / 2 * 10 ** (point / 10)))
+            for length, columns in cycles.shortest.items()
+        )
+        board.note(f"{point} dB: no decoder's BER is below {wrong / cycles.searched:.2g}")
+    for point in POINTS:
+        tally = counted(CODE, f"minsum:bits=8,iterations={FPGA_ITERATIONS}", point, 10_000)
+        fpga = throughput(BITS, tally.errors / tally.shots, FPGA_ITERATIONS / FPGA_MHZ)
+        annealer = throughput(BITS, _fer(annealed(CODE, QBP, point, FRAMES), 10).value, 10)
+        board.note(
+            f"{point} dB: min-sum ({tally.errors} of {tally.shots} fail) {fpga:.0f} Mbit/s, "
+            f"10 anneals {annealer:.1f}, ratio {fpga / annealer:.1f}"
+        )
+    return _rates(board, ("Bits on AWGN (figure 11)", "Blocks on AWGN (figure 11)"), POINTS, None)
+
+
+def traces(board: Scoreboard) -> list[Plot]:
+    titles = ("Bits on synthetic traces (figure 12)", "Blocks on synthetic traces (figure 13)")
+    return _rates(board, titles, TRACE_POINTS, _trace())
+
+
+if __name__ == "__main__":
+    run_figures("qbp_claims", [parameters, ground_states, awgn, traces])

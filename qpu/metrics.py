@@ -79,6 +79,18 @@ def time_to_solution(success: float, anneal_time: float, confidence: float = 0.9
     return anneal_time * math.log1p(-confidence) / math.log1p(-success) if success else math.inf
 
 
+def frame_delivery(block_error_rate: float, blocks: int) -> float:
+    """The share of frames whose blocks are all right, if blocks fail independently."""
+    return float((1 - block_error_rate) ** blocks)
+
+
+def mutual_information(llrs: Array) -> float:
+    """Bits for each bit, between equiprobable bits and their LLRs, if the LLRs are true ones."""
+    from scipy.special import entr, expit
+
+    return 1 - float(np.mean(entr(expit(llrs)) + entr(expit(-llrs)))) / math.log(2)
+
+
 def throughput(message_bits: int, frame_error_rate: float, microseconds: float) -> float:
     """Mbit/s in frames without error. An FPGA's time is its cycles over its clock in MHz."""
     return (1 - frame_error_rate) * message_bits / microseconds

@@ -7,13 +7,21 @@ from typing import TYPE_CHECKING, Any
 
 from golden.codes.code import Code
 from golden.decoders import factory
-from golden.decoders.annealing_spec import CUSTOM, AnnealerSpec, ParitySpec, require_named_sampler
+from golden.decoders.annealing_spec import (
+    CUSTOM,
+    AnnealerSpec,
+    HypdSpec,
+    ParitySpec,
+    require_named_sampler,
+)
 from golden.decoders.base import Decoder
-from golden.decoders.problem import require_use_for_priors
+from golden.decoders.problem import llr_frames, require_use_for_priors
 from golden.decoders.spec import Spec
+from golden.polar.code import PolarCode, require_polar
 from golden.support.errors import InputError
 from qpu.ldpc.decoder import AnnealingDecoder
 from qpu.ldpc.formulations import Formulation, formulate
+from qpu.polar.qubo import sub_block_model
 
 if TYPE_CHECKING:
     import dimod
@@ -56,20 +64,35 @@ def make_model(
     """One frame's QUBO. Variables 0 to n − 1 are the columns, and the rest are ancillas.
 
     The other arguments are `make_decoder`'s. The default is `qubo` for a CSS pair or a code with
-    priors, and otherwise `qu4fec`.
+    priors, `hypd` for a polar code, and otherwise `qu4fec`. `hypd` gives QPD's QUBO of the whole
+    code without its CRC, whose first n variables are the encoder's inputs.
     """
     loaded, _ = factory.resolve(code, None, priors, {})
-    default = "qubo" if loaded.is_css or loaded.priors is not None else "qu4fec"
-    loaded, spec = factory.resolve(loaded, decoder or default, None, settings)
+    loaded, spec = factory.resolve(loaded, decoder or default_qubo(loaded), None, settings)
+    if isinstance(spec, HypdSpec):
+        polar = _polar(loaded, spec, sector)
+        (llrs,) = llr_frames([frame], polar.n)
+        return sub_block_model(llrs, polar.frozen, receiver=spec.receiver, weights=spec.weights)
     if not isinstance(spec, ParitySpec):
-        raise InputError(f"{spec.decoder} has no QUBO of a whole frame; use qbp, qu4fec or qubo")
+        raise InputError(f"{spec.decoder} has no QUBO; use qbp, qu4fec, qubo or hypd")
     return _formulation(loaded, spec, sector).model(frame)
+
+
+def default_qubo(code: Code) -> str:
+    """The annealing decoder that suits a code."""
+    if code.is_css or code.priors is not None:
+        return "qubo"
+    return "hypd" if isinstance(code, PolarCode) else "qu4fec"
 
 
 def decoder_for(
     code: Code, spec: Spec, sector: str | None = None, *, annealer: "Annealer | None" = None
 ) -> Decoder:
     """The decoder of one matrix of a code. The annealer is by default the one the spec names."""
+    if isinstance(spec, HypdSpec):
+        from qpu.polar.decoder import HybridDecoder
+
+        return HybridDecoder(_polar(code, spec, sector), spec, annealer or with_sampler(spec)[1])
     if not isinstance(spec, ParitySpec):
         return factory.decoder_for(code, spec, sector)
     formulation = _formulation(code, spec, sector)
@@ -100,7 +123,7 @@ def with_sampler(spec: Spec, sampler: Any = None, **running: Any) -> tuple[Spec,
     from qpu.samplers.factory import make_annealer
 
     if not isinstance(spec, AnnealerSpec):
-        raise InputError(f"{spec.decoder} has no use for a sampler; use qbp, qu4fec or qubo")
+        raise InputError(f"{spec.decoder} has no use for a sampler; use qbp, qu4fec, qubo or hypd")
     if sampler is None or isinstance(sampler, str):
         spec = replace(spec, sampler=spec.sampler if sampler is None else sampler)
         require_named_sampler(spec)
@@ -112,6 +135,13 @@ def with_sampler(spec: Spec, sampler: Any = None, **running: Any) -> tuple[Spec,
     name = re.sub(r"\W", "_", type(sampler).__name__)
     prefix = f"{CUSTOM}emulated-" if spec.sampler == "emulated" else CUSTOM
     return replace(spec, sampler=prefix + name), annealer
+
+
+def _polar(code: Code, spec: HypdSpec, sector: str | None) -> PolarCode:
+    polar = require_polar(code, spec.decoder)
+    require_use_for_priors(spec, code.priors)
+    code.matrix(sector)  # Refuses a sector that the code lacks.
+    return polar
 
 
 def _formulation(code: Code, spec: ParitySpec, sector: str | None) -> Formulation:

@@ -4,12 +4,14 @@ import re
 from dataclasses import dataclass
 from typing import Any
 
+from golden.decoders.polar_spec import PolarSpec, SclSpec
 from golden.decoders.settings import Kind, choice, integer, real, setting, with_default
 from golden.decoders.spec import Spec
 from golden.decoders.weight_table import CALIBRATED, WEIGHT_TABLE
 from golden.support.errors import InputError
 
 SAMPLERS = ("neal", "path-integral", "exact", "emulated", "dwave")
+QAC_SCHEMES = ("no-penalty", "encoded-penalty", "complete")
 
 
 def _name(value: Any) -> str:
@@ -21,13 +23,24 @@ def _name(value: Any) -> str:
 
 
 _NAME = Kind("a name of letters, digits, colons and hyphens", _name)
+CUSTOM = "custom-"
+"""Starts the name under which a user's own dimod sampler is recorded."""
+
+
+def _recorded_sampler(value: Any) -> Any:
+    if isinstance(value, str) and re.fullmatch(CUSTOM + r"[\w-]+", value):
+        return value
+    return choice(*SAMPLERS).convert(value)
+
+
+_RECORDED_SAMPLER = Kind(choice(*SAMPLERS).rule, _recorded_sampler)
 
 
 @dataclass(frozen=True, kw_only=True)
 class AnnealerSpec(Spec):
     """Which annealer, and how it is run."""
 
-    sampler: str = setting(choice(*SAMPLERS), "neal", "the annealer")
+    sampler: str = setting(_RECORDED_SAMPLER, "neal", "the annealer")
     reads: int = setting(integer(1, 10**7), 100, "anneals for each problem")
     sweeps: int = setting(integer(1, 10**7), 1000, "a simulated anneal's length")
     anneal_time: float = setting(real(0.001, 10**4), 20, "a QPU anneal's length, in µs")
@@ -40,19 +53,13 @@ class AnnealerSpec(Spec):
     precision: Any = setting(integer(2, 32, or_word="float"), 8, "bits in an emulated coefficient")
     control_noise: float = setting(real(0, 1), 0.01, "σ of the emulated error on each h and J")
     pack: int = setting(integer(1, 1000), 8, "the most problems on a QPU at once")
+    qac: str = setting(choice("none", *QAC_SCHEMES), "none", "quantum annealing correction")
+    qac_copies: int = setting(integer(1, 64), 3, "the copies of a problem that QAC anneals")
+    qac_penalty: float = setting(
+        real(0, 1000), 0.5, "a penalty qubit's coupling over the problem's largest"
+    )
 
 
-CUSTOM = "custom-"
-"""Starts the name under which a user's own dimod sampler is recorded."""
-
-
-def _recorded_sampler(value: Any) -> Any:
-    if isinstance(value, str) and re.fullmatch(CUSTOM + r"[\w-]+", value):
-        return value
-    return choice(*SAMPLERS).convert(value)
-
-
-_RECORDED_SAMPLER = Kind(choice(*SAMPLERS).rule, _recorded_sampler)
 _FACTOR = real(1e-3, 1e6)
 _PENALTY = Kind(
     f"{_FACTOR.rule}, or auto", lambda value: value if value == "auto" else _FACTOR.convert(value)
@@ -63,7 +70,6 @@ _PENALTY = Kind(
 class ParitySpec(AnnealerSpec):
     """What the QUBOs of a parity-check matrix share. docs/annealing.md defines them."""
 
-    sampler: str = setting(_RECORDED_SAMPLER, "neal", "the annealer")
     ancillas: str = setting(
         choice("binary", "unary", "truncated"), "binary", "how a check counts its pairs of ones"
     )
@@ -106,6 +112,38 @@ class SyndromeQuboSpec(ParitySpec):
     @property
     def takes_syndromes(self) -> bool:
         return True
+
+
+def _power_of_two(value: Any) -> int:
+    number: int = integer(1, 1024).convert(value)
+    if number.bit_count() != 1:
+        raise ValueError
+    return number
+
+
+@dataclass(frozen=True, kw_only=True)
+class HypdSpec(AnnealerSpec, PolarSpec):
+    """`hypd`: the hybrid polar decoder of Kasi, Kaewell and Jamieson. See docs/hypd.md."""
+
+    decoder: str = "hypd"
+    sweeps: int = with_default(AnnealerSpec, "sweeps", 20)
+    anneal_time: float = with_default(AnnealerSpec, "anneal_time", 1)
+    chain_strength: float = with_default(AnnealerSpec, "chain_strength", 1)
+    list: int = with_default(SclSpec, "list", 8)
+    sub_block: int = setting(
+        Kind("a power of two from 1 to 1024", _power_of_two), 8, "the bits annealed together"
+    )
+    receiver: str = setting(
+        choice("probability", "llr"), "probability", "what a polar QUBO's channel term is linear in"
+    )
+    weights: str = setting(
+        choice("paper", "safe"), "paper", "safe makes a polar QUBO's ground state a valid word"
+    )
+
+    @property
+    def enumerates(self) -> bool:
+        """The ideal annealer would find a sub-block's best valid words, so they are all tried."""
+        return self.sampler == "exact"
 
 
 def require_named_sampler(spec: Spec) -> None:

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
-from golden.decoders.annealing_spec import QbpSpec, Qu4FecSpec, SyndromeQuboSpec
+from golden.decoders.annealing_spec import HypdSpec, QbpSpec, Qu4FecSpec, SyndromeQuboSpec
 from golden.decoders.polar_spec import SclSpec, ScSpec
 from golden.decoders.spec import (
     ChannelOsdSpec,
@@ -31,6 +31,7 @@ SPECS: dict[str, type[Spec]] = {
     "qbp": QbpSpec,
     "qu4fec": Qu4FecSpec,
     "qubo": SyndromeQuboSpec,
+    "hypd": HypdSpec,
 }
 
 PRESETS = {"valls": "sbms:bits=6,alpha=0.75,rounding=terms,negation=twos,prior=8,iterations=20"}

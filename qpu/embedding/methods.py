@@ -18,6 +18,8 @@ class Structured:
     lay_out: Callable[["nx.Graph", "nx.Graph"], Embedding | None]
     """Takes the problem and the chip. None for another kind of problem; the caller checks that
     the chip has every qubit and coupler that the chains need."""
+    repeats: bool = False
+    """Whether it can be laid out again on what is left of the chip."""
 
 
 def _qgem(source: "nx.Graph", _: "nx.Graph") -> Embedding | None:
@@ -26,7 +28,29 @@ def _qgem(source: "nx.Graph", _: "nx.Graph") -> Embedding | None:
     return qgem_embedding(source)
 
 
-STRUCTURED = {"qgem": Structured(serves="the code qgem_420 on a whole chimera:16", lay_out=_qgem)}
+def _qpd_map(source: "nx.Graph", target: "nx.Graph") -> Embedding | None:
+    from qpu.embedding.qpd_map import qpd_map_embedding
+
+    return qpd_map_embedding(source, target)
+
+
+def _qpd_hw(source: "nx.Graph", target: "nx.Graph") -> Embedding | None:
+    from qpu.embedding.qpd_hw import qpd_hw_embedding
+
+    return qpd_hw_embedding(source, target)
+
+
+STRUCTURED = {
+    "qgem": Structured(serves="the code qgem_420 on a whole chimera:16", lay_out=_qgem),
+    "qpd-map": Structured(
+        serves="hypd's sub-blocks of 4, 8 and 16 bits, on Pegasus from size 5, 6 and 12",
+        lay_out=_qpd_map,
+        repeats=True,
+    ),
+    "qpd-hw": Structured(
+        serves="hypd's sub-blocks on the topology qpd-hw", lay_out=_qpd_hw, repeats=True
+    ),
+}
 """`auto` tries these in order, and then plain minorminer."""
 SEARCHES = ("minorminer", "layout", "spring", "clique")
 METHODS = ("auto", *SEARCHES, *STRUCTURED)

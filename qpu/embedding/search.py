@@ -5,8 +5,9 @@ import pickle
 import subprocess
 import sys
 import time
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterator
 from contextlib import suppress
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -16,8 +17,8 @@ from golden.support.cache import cached_folder
 from golden.support.errors import CheckError, InputError, suggest
 from golden.support.progress import announce
 from qpu.embedding.chains import Embedding, chip_name, require_room_by_counting
-from qpu.embedding.methods import METHODS, STRUCTURED
-from qpu.embedding.topologies import DEFAULT_SIZES
+from qpu.embedding.methods import METHODS, STRUCTURED, Structured
+from qpu.embedding.topologies import OCEAN_FAMILIES
 
 LONGEST_SECONDS = 1e6
 _FORMAT = "1"
@@ -77,12 +78,14 @@ def find_copies(
     if most < 1:
         raise InputError(f"cannot place {most} copies of a problem; ask for at least 1")
     deadline = time.time() + seconds
-    first = find_embedding(source, target, method=method, seed=seed, seconds=seconds)
+    served, first = embed(source, target, method=method, seed=seed, seconds=seconds)
     used = {qubit for chain in first.values() for qubit in chain}
     if most == 1 or not used or 2 * len(used) > len(target):
         return [first]
     free = target.copy()
     free.remove_nodes_from(used)
+    if served in STRUCTURED and STRUCTURED[served].repeats:
+        return [first, *islice(_repeated(STRUCTURED[served], source, free), most - 1)]
     pair = _Pair(source, free)
 
     def search() -> list[Any]:
@@ -90,6 +93,12 @@ def find_copies(
         return pair.mine(deadline, copies=most - 1, size=len(used), seed=seed)
 
     return [first, *pair.cached(["copies", str(most), str(seed), f"{seconds:g}"], search)]
+
+
+def _repeated(layout: Structured, source: nx.Graph, free: nx.Graph) -> Iterator[Embedding]:
+    while (chains := layout.lay_out(source, free)) and _is_valid(chains, source, free):
+        yield chains
+        free.remove_nodes_from(qubit for chain in chains.values() for qubit in chain)
 
 
 def _require_usable(target: nx.Graph, method: str, seconds: float) -> None:
@@ -100,7 +109,7 @@ def _require_usable(target: nx.Graph, method: str, seconds: float) -> None:
             f"cannot search for {seconds:g} s; give a time above 0 and up to {LONGEST_SECONDS:,.0f}"
         )
     family = target.graph.get("family")
-    if method in ("layout", "spring", "clique") and family not in DEFAULT_SIZES:
+    if method in ("layout", "spring", "clique") and family not in OCEAN_FAMILIES:
         raise InputError(f"{method} needs a Chimera, Pegasus or Zephyr graph; use the method auto")
     if method == "clique" and family != "pegasus":
         widest = {"chimera": 8, "zephyr": 4}[family]

@@ -10,11 +10,15 @@ if TYPE_CHECKING:
 
 DEFAULT_SIZES = {"chimera": (16, 4), "pegasus": (16,), "zephyr": (12, 4)}
 """The 2000Q, Advantage and Advantage2: the grid's size m, then the tile's size t."""
-FORMS = "chimera[:M[,T]], pegasus[:M], zephyr[:M[,T]] or zephyr-K[:M[,T]]"
+OCEAN_FAMILIES = tuple(DEFAULT_SIZES)
+QPD_HW = "qpd-hw"
+DEFAULT_SIZES[QPD_HW] = (9,)
+"""The depth d of a chip for 2^d bits. This one has about as many qubits as an Advantage."""
+FORMS = "chimera[:M[,T]], pegasus[:M], zephyr[:M[,T]], zephyr-K[:M[,T]] or qpd-hw[:D]"
 MOST_COUPLERS = 2_000_000
 
 _NUMBER = "[0-9]{1,6}"
-_NAME = re.compile(rf"([a-z]+)(?:-({_NUMBER}))?(?::({_NUMBER}(?:[,x]{_NUMBER})?))?")
+_NAME = re.compile(rf"({QPD_HW}|[a-z]+)(?:-({_NUMBER}))?(?::({_NUMBER}(?:[,x]{_NUMBER})?))?")
 
 
 def topology(name: str) -> "nx.Graph":
@@ -30,6 +34,10 @@ def topology(name: str) -> "nx.Graph":
         graph = graphs.chimera_graph(sizes[0], t=sizes[1])
     elif family == "pegasus":
         graph = graphs.pegasus_graph(*sizes)
+    elif family == QPD_HW:
+        from qpu.embedding.qpd_hw import qpd_hw_graph
+
+        graph = qpd_hw_graph(*sizes)
     else:
         graph = graphs.zephyr_graph(*sizes)
         _add_far_couplers(graph, reach)
@@ -63,6 +71,8 @@ def _rough_couplers(family: str, reach: int, m: int, t: int = 4) -> int:
         return m * m * t * (t + 2)
     if family == "pegasus":
         return 180 * m * (m - 1)
+    if family == QPD_HW:
+        return 3 * m << m
     return 2 * t * m * (2 * m + 1) * (4 * t + 2 + 2 * min(reach, m))
 
 

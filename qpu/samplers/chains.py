@@ -77,8 +77,16 @@ class Placer:
                 embeddings = [find_embedding(source, self.target, **search)]
             else:
                 embeddings = find_copies(source, self.target, self.copies, **search)
-            self._found[structure] = [Placement(chains, self.target) for chains in embeddings]
+            self._found[structure] = [self._place(chains) for chains in embeddings]
         return self._found[structure]
+
+    def _place(self, chains: Mapping[Any, Sequence[Any]]) -> Placement:
+        from qpu.embedding.qpd_map import WholeCells
+        from qpu.samplers.cell_placement import CellPlacement
+
+        if isinstance(chains, WholeCells):
+            return CellPlacement(chains, self.target, chains.encoder)
+        return Placement(chains, self.target)
 
 
 def structure_of(problem: Problem) -> Hashable:

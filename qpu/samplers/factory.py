@@ -17,9 +17,10 @@ from golden.support.progress import announce
 from qpu.samplers.account import Account, local_account
 from qpu.samplers.annealer import Annealer, Run
 from qpu.samplers.budget import Budget
+from qpu.samplers.correction import CorrectionComposite, corrected
 from qpu.samplers.exact import GroundStateSampler
 from qpu.samplers.metered import MeteredComposite
-from qpu.samplers.reads import Problem, sample_set
+from qpu.samplers.reads import Problem, sample_all, sample_set
 from qpu.samplers.replay import RecordingComposite
 
 SIMULATORS = {
@@ -48,14 +49,14 @@ class SamplerAnnealer(Annealer):
 
     @property
     def recording(self) -> Path | None:
-        return self.sampler.recording.path if isinstance(self.sampler, RecordingComposite) else None
+        inner = self.sampler
+        if isinstance(inner, CorrectionComposite):
+            inner = inner.child
+        return inner.recording.path if isinstance(inner, RecordingComposite) else None
 
     def sample(self, problems: Sequence[Problem]) -> list[dimod.SampleSet]:
         posed = [problem for problem in problems if problem.num_variables]
-        if isinstance(self.sampler, RecordingComposite):
-            answers = iter(self.sampler.sample_many(posed, self.reads))
-        else:
-            answers = (self.sampler.sample(problem, num_reads=self.reads) for problem in posed)
+        answers = iter(sample_all(self.sampler, posed, self.reads))
         return [next(answers) if each.num_variables else self._empty(each) for each in problems]
 
     def _empty(self, problem: Problem) -> dimod.SampleSet:
@@ -72,6 +73,20 @@ def make_annealer(
     budget_seconds: float | Budget | None = None,
 ) -> SamplerAnnealer:
     """The spec's annealer, or one around `sampler`. docs/samplers.md describes each."""
+    annealer = _uncorrected(spec, sampler, record, replay, budget_seconds)
+    if spec.qac != "none":
+        # Outermost, so that the copies are embedded, packed and recorded like any other problem.
+        annealer.sampler = corrected(annealer.sampler, spec)
+    return annealer
+
+
+def _uncorrected(
+    spec: AnnealerSpec,
+    sampler: dimod.Sampler | None,
+    record: str | PathLike[str] | None,
+    replay: str | PathLike[str] | None,
+    budget_seconds: float | Budget | None,
+) -> SamplerAnnealer:
     if record is not None and replay is not None:
         raise InputError("record and replay are both given; record alone reuses what its file has")
     if sampler is not None and not isinstance(sampler, dimod.Sampler):

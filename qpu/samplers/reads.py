@@ -73,6 +73,15 @@ def arrivals(
         yield [(index, sampler.sample(problem, **accepted(sampler, num_reads=reads), **parameters))]
 
 
+def sample_all(
+    sampler: dimod.Sampler, problems: Sequence[Problem], reads: int
+) -> list[dimod.SampleSet]:
+    """Each problem's reads. A sampler with a `sample_many` method gets them all in one call."""
+    if hasattr(sampler, "sample_many"):
+        return list(sampler.sample_many(problems, reads))
+    return [sampler.sample(problem, num_reads=reads) for problem in problems]
+
+
 def joined(problem: Problem, parts: Sequence[dimod.SampleSet]) -> dimod.SampleSet:
     """The reads of several jobs as one sample set, with their costs summed."""
     if len(parts) == 1:

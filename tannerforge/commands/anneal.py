@@ -3,17 +3,26 @@
 import argparse
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
+from itertools import chain
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from golden import options
 from golden.channels.options import add_channel_arguments, channels_from
-from golden.decoders.annealing_spec import AnnealerSpec, ParitySpec
+from golden.decoders.annealing_spec import AnnealerSpec, HypdSpec, ParitySpec
 from golden.support.command import Outcome, printable, table
 from golden.support.errors import InputError
 from qpu.samplers.options import add_annealer_arguments, annealer_from
 
+if TYPE_CHECKING:
+    from golden.channels.base import Channel
+    from qpu.samplers.annealer import Annealer
+
 SUMMARY = "Show what more anneals buy: expected error rates, throughput and time to solution."
 EXAMPLE = "tannerforge anneal --code gallager_2_3_105 --decoder qbp --points 7 --anneals 1,10,100"
+
+_Spec = TypeVar("_Spec", bound=AnnealerSpec)
+_FACTORS = (1, 8, 20, 50, 100)
+"""One problem at a time, and then HyPD's counts for chips of 5, 14, 35 and 70 thousand qubits."""
 
 
 def _counts(text: str) -> list[int]:
@@ -23,42 +32,42 @@ def _counts(text: str) -> list[int]:
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_code_arguments(parser)
     add, count = parser.add_argument, options.positive_integer
-    add("--decoder", metavar="NAME", help="default: qubo for a quantum code, otherwise qu4fec")
+    add("--decoder", metavar="NAME", help="default: qu4fec; qubo if quantum, hypd if polar")
     add("--frames", type=count, default=50, metavar="N", help="blocks at each point (default: 50)")
     add("--anneals", type=_counts, metavar="X,Y", help="default: 1, 2, 5, 10, ... up to --reads")
     add("--blocks", type=count, default=1, metavar="N", help="in a frame, for the FER (default: 1)")
     add("--gap", action="store_true", help="also find the energy gap to simulated annealing")
+    add("--parallel", type=_counts, metavar="X,Y", help="hypd's problems on the chip at once")
     add("--seed", type=options.seed, default=0, metavar="S", help="default: 0")
     add_channel_arguments(parser)
-    options.add_setting_arguments(parser, ParitySpec)
+    options.add_setting_arguments(parser, AnnealerSpec)
     add_annealer_arguments(parser)
 
 
 def run(arguments: argparse.Namespace) -> Outcome:
-    from tannerforge.experiments.anneals import median_energy_gap, summarize, survey_point
+    from tannerforge.decoders import default_qubo
 
     code = options.code_from(arguments)
-    name = arguments.decoder or ("qubo" if code.is_css or code.priors is not None else "qu4fec")
-    (spec,) = options.specs_from(arguments, [name], code)
-    if not isinstance(spec, ParitySpec):
-        raise InputError(f"{spec.decoder} does not anneal whole frames; use qbp, qu4fec or qubo")
+    (spec,) = options.specs_from(arguments, [arguments.decoder or default_qubo(code)], code)
+    if not isinstance(spec, ParitySpec | HypdSpec):
+        raise InputError(f"{spec.decoder} does not anneal; use qbp, qu4fec, qubo or hypd")
+    if arguments.parallel and isinstance(spec, ParitySpec):
+        raise InputError(f"--parallel counts hypd's sub-blocks; leave it out for {spec.decoder}")
     steps = (step * 10**power for power in range(8) for step in (1, 2, 5))
     anneals = arguments.anneals or [*(count for count in steps if count < spec.reads), spec.reads]
     if max(anneals) > spec.reads:
         raise InputError(
             f"{spec.reads} reads cannot show what {max(anneals)} anneals find; raise --reads"
         )
-    if arguments.blocks > arguments.frames:
+    if arguments.blocks > arguments.frames and isinstance(spec, ParitySpec):
         raise InputError(f"a frame needs {arguments.blocks} distinct blocks; raise --frames")
     channels, annealer = channels_from(arguments, code), annealer_from(arguments, spec)
-    points = []
-    for channel in channels:
-        shots = (channel, arguments.frames, arguments.seed)
-        surveyed = survey_point(spec, annealer, *shots)
-        points.append(summarize(surveyed, channel, anneals, arguments.blocks))
-        if arguments.gap:
-            ideal = survey_point(_reference_spec(spec), None, *shots)
-            points[-1]["median_energy_gap"] = median_energy_gap(surveyed, ideal)
+    points = [
+        _polar_point(spec, annealer, channel, anneals, arguments)
+        if isinstance(spec, HypdSpec)
+        else _parity_point(spec, annealer, channel, anneals, arguments)
+        for channel in channels
+    ]
     data = {
         "code": code.name,
         "channel": channels[0].describe(),
@@ -71,7 +80,48 @@ def run(arguments: argparse.Namespace) -> Outcome:
     return Outcome(data=data, text="\n".join(lines + _text(channels[0].describe()["axis"], points)))
 
 
-def _reference_spec(spec: ParitySpec) -> ParitySpec:
+def _parity_point(
+    spec: ParitySpec,
+    annealer: "Annealer",
+    channel: "Channel",
+    anneals: Sequence[int],
+    arguments: argparse.Namespace,
+) -> dict[str, Any]:
+    from tannerforge.experiments.anneals import median_energy_gap, summarize, survey_point
+
+    shots = (channel, arguments.frames, arguments.seed)
+    surveyed = survey_point(spec, annealer, *shots)
+    point = summarize(surveyed, channel, anneals, arguments.blocks)
+    if arguments.gap:
+        ideal = survey_point(_reference_spec(spec), None, *shots)
+        point["median_energy_gap"] = median_energy_gap(surveyed, ideal)
+    return point
+
+
+def _polar_point(
+    spec: HypdSpec,
+    annealer: "Annealer",
+    channel: "Channel",
+    anneals: Sequence[int],
+    arguments: argparse.Namespace,
+) -> dict[str, Any]:
+    from qpu.polar.decoder import HybridDecoder
+    from tannerforge.decoders import with_sampler
+    from tannerforge.experiments.anneals import median_energy_gap
+    from tannerforge.experiments.polar_anneals import count_errors, summarize_blocks, survey_blocks
+
+    shots = (channel, arguments.frames, arguments.seed)
+    decoder = HybridDecoder(channel.code, spec, annealer)
+    blocks, factors = survey_blocks(decoder, *shots), arguments.parallel or _FACTORS
+    point = summarize_blocks(blocks, channel, anneals, arguments.blocks, factors)
+    if arguments.gap:
+        usual = _reference_spec(spec)
+        ideal = survey_blocks(HybridDecoder(channel.code, usual, with_sampler(usual)[1]), *shots)
+        point["median_energy_gap"] = median_energy_gap([*chain(*blocks)], [*chain(*ideal)])
+    return point | count_errors(decoder, *shots)
+
+
+def _reference_spec(spec: _Spec) -> _Spec:
     """The same QUBO and reads, under simulated annealing with its defaults."""
     usual = type(spec)(decoder=spec.decoder)
     changed = [each.name for each in AnnealerSpec.settings() if each.name != "reads"]
@@ -96,7 +146,30 @@ def _text(axis: str, points: Sequence[dict[str, Any]]) -> list[str]:
             gap = _figure(point["median_energy_gap"], ".2%")
             lines.append(f"median energy gap to simulated annealing: {gap}")
         lines.append(table(rows))
+        if "sub_blocks" in point:
+            lines += _polar_text(point)
     return lines
+
+
+def _polar_text(point: dict[str, Any]) -> list[str]:
+    factors = [f"{factor} at once" for factor in point["expected"][0]["compute_us"]]
+    compute, solution = [["anneals", *factors]], [["rate", "sub-blocks", *factors]]
+    for row in point["expected"]:
+        compute.append([str(row["anneals"]), *(f"{t:.4g}" for t in row["compute_us"].values())])
+    for row in point["sub_blocks"]:
+        times = (_figure(time, ".3g") for time in row["median_time_to_solution_us"].values())
+        solution.append([f"{row['rate']:g}", str(row["count"]), *times])
+    return [
+        "the expected rates and the times are of one path, without the list or the CRC",
+        "",
+        "compute time of a block (µs)",
+        table(compute),
+        "",
+        "median time to solution of a sub-block (µs)",
+        table(solution),
+        "",
+        f"mutual information when decoding ends: {point['mutual_information'][-1]:.3f}",
+    ]
 
 
 def _figure(value: float | None, style: str) -> str:

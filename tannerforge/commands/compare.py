@@ -9,7 +9,7 @@ from golden import options
 from golden.channels.names import SETTINGS, default_channel
 from golden.channels.options import add_channel_arguments, channels_from
 from golden.decoders.annealing_spec import AnnealerSpec
-from golden.decoders.registry import default_decoder, make_spec
+from golden.decoders.registry import make_spec
 from golden.decoders.spec import Spec
 from golden.support.command import Outcome, printable
 from golden.support.errors import InputError
@@ -18,6 +18,7 @@ from hdl.flow.targets import TARGETS
 from qpu.embedding.topologies import FORMS, parse_topology
 from qpu.samplers.options import add_annealer_arguments, annealer_from
 from tannerforge.commands import simulate
+from tannerforge.commands.report import add_blocks_argument
 from tannerforge.on_board import add_board_arguments, board_entrants
 
 if TYPE_CHECKING:
@@ -58,6 +59,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default="auto",
         help="whether to build, check and synthesize the cores (default: unless they are large)",
     )
+    add_blocks_argument(add)
     add("--target", choices=TARGETS, help="default: xcu, or the device of the route")
     add("--route", action="store_true", help="measure the clock by routing, on ECP5 or iCE40")
     options.add_clock_argument(parser, "assume this clock (default: a cached route's, or else 125)")
@@ -120,7 +122,7 @@ def _compare(arguments: argparse.Namespace, code: "Code", on_board: list["Entran
     except KeyboardInterrupt:
         announce(f"{out} and the cache keep what was done; the same command resumes")
         raise
-    write_report(findings)
+    write_report(findings, arguments.blocks)
 
     points = [simulate.point_record(tally) for each in contenders for tally in each.tallies]
     lines = simulate.point_lines(code.name, points)
@@ -173,7 +175,7 @@ def _channels(
 
     has_snr = "snr" in SETTINGS[arguments.channel or default_channel(quantum=code.is_css)]
     ladder = plan.DECIBELS if has_snr else plan.PROBABILITIES
-    usual = make_spec(default_decoder(quantum=code.is_css or code.priors is not None))
+    usual = make_spec(plan.default_decoders(code)[0])
     pilot = entrant("pilot", next(filter(plan.is_fast, specs), usual))
     # With a seed of its own, so that runs with other seeds choose the same points and add up.
     return list(map(channel_at, plan.telling_points(pilot, channel_at, ladder, seed=0, **engine)))

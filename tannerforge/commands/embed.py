@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from golden import options
-from golden.decoders.annealing_spec import ParitySpec
+from golden.decoders.annealing_spec import AnnealerSpec, HypdSpec, ParitySpec
 from golden.support.command import Outcome, printable, table
 from golden.support.errors import InputError
 from golden.support.files import write_atomically
@@ -22,6 +22,9 @@ if TYPE_CHECKING:
 SUMMARY = "Lay a code's QUBO out on an annealer's qubits, and measure the chains."
 EXAMPLE = "tannerforge embed --code gallager_2_3_60 --topology pegasus --plot chains.png"
 
+_SHAPING = ("ancillas", "truncation", "sub_block", "qac", "qac_copies")
+"""The settings that change a QUBO's graph."""
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_code_arguments(parser)
@@ -31,7 +34,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--decoder",
         metavar="NAME",
-        help="whose QUBO, as in qubo:ancillas=unary (default qu4fec, or qubo for a quantum code)",
+        help="whose QUBO, as in qubo:ancillas=unary (default qu4fec; qubo for a quantum code, "
+        "hypd for a polar one)",
     )
     parser.add_argument(
         "--method",
@@ -52,19 +56,22 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> Outcome:
     from golden.decoders.registry import make_spec
     from qpu.embedding.search import embed
+    from tannerforge.decoders import default_qubo
 
     if arguments.plot:
         from tannerforge.reports.figures import picture_format
 
         picture_format(arguments.plot)
     code = options.code_from(arguments)
-    default = "qubo" if code.is_css or code.priors is not None else "qu4fec"
-    spec = make_spec(arguments.decoder or default)
-    if not isinstance(spec, ParitySpec):
-        raise InputError(f"{spec.decoder} has no QUBO to embed; use --decoder qbp, qu4fec or qubo")
+    spec = make_spec(arguments.decoder or default_qubo(code))
+    if not isinstance(spec, AnnealerSpec):
+        raise InputError(
+            f"{spec.decoder} has no QUBO to embed; use --decoder qbp, qu4fec, qubo or hypd"
+        )
     sector = arguments.sector or code.sectors[0]
     target = topology(arguments.topology)
-    require_room(code.n, len(target), "qubits", target)
+    bits = min(spec.sub_block, code.n) if isinstance(spec, HypdSpec) else code.n
+    require_room(bits, len(target), "qubits", target)
     source = problem_graph(code, spec, sector)
     method, embedding = embed(
         source, target, method=arguments.method, seed=arguments.seed, seconds=arguments.seconds
@@ -73,8 +80,7 @@ def run(arguments: argparse.Namespace) -> Outcome:
         "code": code.name,
         "sector": sector,
         "decoder": spec.decoder,
-        "ancillas": spec.ancillas,
-        "truncation": spec.truncation,
+        **{name: value for name, value in spec.as_dict().items() if name in _SHAPING},
         "topology": target.name,
         "chip_qubits": len(target),
         "method": method,
@@ -94,19 +100,40 @@ def run(arguments: argparse.Namespace) -> Outcome:
 
         title = f"{heading}: {data['qubits']:,} qubits, chains up to {data['max_chain']}"
         save_figure(embedding_figure(embedding, source, target, title), arguments.plot)
-    return Outcome(data=data, text=f"{heading}\n\n{table(_rows(data, code.n))}")
+    return Outcome(data=data, text=f"{heading}\n\n{table(_rows(data, bits))}")
 
 
-def problem_graph(code: "Code", spec: ParitySpec, sector: str | None = None) -> "nx.Graph":
+def problem_graph(code: "Code", spec: AnnealerSpec, sector: str | None = None) -> "nx.Graph":
     """The variables and couplings that every frame's QUBO has."""
     import networkx as nx
 
+    from golden.polar.code import require_polar
     from qpu.ldpc.structure import Structure
+    from qpu.polar.circuit import circuit
 
-    structure = Structure(code.matrix(sector), spec.ancillas, spec.truncation)
-    graph = nx.empty_graph(int(structure.variables))
-    graph.add_edges_from(structure.couplers.T.tolist())
-    return graph
+    matrix = code.matrix(sector)
+    if isinstance(spec, ParitySpec):
+        structure = Structure(matrix, spec.ancillas, spec.truncation)
+        graph = nx.empty_graph(int(structure.variables))
+        graph.add_edges_from(structure.couplers.T.tolist())
+    else:
+        assert isinstance(spec, HypdSpec)
+        graph = circuit(min(spec.sub_block, require_polar(code, spec.decoder).n)).graph()
+    return graph if spec.qac == "none" else _with_copies(graph, spec)
+
+
+def _with_copies(graph: "nx.Graph", spec: AnnealerSpec) -> "nx.Graph":
+    import dimod
+    import networkx as nx
+
+    from qpu.samplers.correction import as_annealed
+
+    problem = dimod.BinaryQuadraticModel(len(graph), dimod.SPIN)
+    problem.add_quadratic_from(dict.fromkeys(graph.edges, 1))
+    problem = as_annealed(problem, spec)
+    copies = nx.empty_graph(problem.num_variables)
+    copies.add_edges_from(problem.quadratic)
+    return copies
 
 
 def _rows(data: dict[str, Any], columns: int) -> list[list[str]]:

@@ -2,6 +2,7 @@
 
 import argparse
 import re
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -38,6 +39,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--latency-at", type=float, metavar="POINT", help="the point of the latency plots")
     options.add_clock_argument(parser, "also show latency in ns at this clock")
     add("--title", help="the page's heading")
+    add_blocks_argument(add)
+
+
+def add_blocks_argument(add: Callable[..., object]) -> None:
+    add(
+        "--blocks",
+        type=options.positive_integer,
+        metavar="N",
+        help="also tabulate the delivery of frames of so many blocks",
+    )
 
 
 def run(arguments: argparse.Namespace) -> Outcome:
@@ -54,7 +65,12 @@ def run(arguments: argparse.Namespace) -> Outcome:
     studies = read_studies(arguments.files, overlay=arguments.overlay)
     _check_point(arguments.latency_at, studies)
     sections = [
-        study_section(study, latency_at=arguments.latency_at, megahertz=arguments.clock)
+        study_section(
+            study,
+            latency_at=arguments.latency_at,
+            megahertz=arguments.clock,
+            frame_blocks=arguments.blocks,
+        )
         for study in studies
     ]
     plots = [plot for section in sections for plot in section.plots]
@@ -98,6 +114,8 @@ def _check_outputs(arguments: argparse.Namespace) -> str | None:
         raise InputError("--kind chooses the plot of a figure; add --out FIGURE.png, or drop it")
     if arguments.title and chosen != "html":
         raise InputError("--title is the heading of a page; add --out REPORT.html, or drop it")
+    if arguments.blocks and chosen != "html":
+        raise InputError("--blocks adds to a page's table; add --out REPORT.html, or drop it")
     if arguments.plot_format and arguments.plots is None:
         raise InputError("--plot-format is the format of --plots; add --plots DIR, or drop it")
     return chosen

@@ -6,11 +6,13 @@ from dataclasses import dataclass, replace
 
 import dimod
 
+from golden.decoders.annealing_spec import AnnealerSpec
 from golden.support.errors import CheckError
 from golden.support.progress import announce
 from qpu.embedding.search import find_embedding
 from qpu.embedding.topologies import topology
 from qpu.samplers.annealer import Annealer
+from qpu.samplers.correction import as_annealed
 from tannerforge.decoders import entrant
 from tannerforge.experiments.batches import draw_block
 from tannerforge.experiments.statistics import Tally
@@ -58,6 +60,8 @@ def examine_chip(task: Task, tally: Tally, chip: str, seconds: float) -> ChipFac
 
     if (problem := _problem(task)) is None:
         return None
+    assert isinstance(task.spec, AnnealerSpec)
+    problem = as_annealed(problem, task.spec)
     facts = ChipFacts(
         variables=problem.num_variables,
         couplers=problem.num_interactions,

@@ -13,9 +13,12 @@ import numpy as np
 
 from golden.channels.base import Channel
 from golden.codes.code import Code
-from golden.decoders.annealing_spec import AnnealerSpec
+from golden.decoders.annealing_spec import AnnealerSpec, HypdSpec
+from golden.decoders.polar_spec import PolarSpec
 from golden.decoders.registry import default_decoder
 from golden.decoders.spec import MinSumSpec, Spec, SumProductSpec
+from golden.polar.code import PolarCode
+from qpu.polar.circuit import circuit
 from tannerforge.experiments.engine import run_experiment
 from tannerforge.experiments.schedule import Limits
 from tannerforge.experiments.tasks import Entrant
@@ -44,15 +47,24 @@ _SECONDS_PER_SPIN = 2e-8
 _SECONDS_PER_PROBLEM = 2e-3
 _SECONDS_PER_COUPLER = 1.5e-6
 """For handing a large problem to the sampler, however few the reads."""
+_SECONDS_PER_POLAR_NODE = {"minsum": 5e-9, "exact": 3e-8}
+"""For one bit of one path at one height."""
 _SECONDS_PER_UNKNOWN_SHOT = 0.05
+_SECONDS_PER_EMULATED_READ = 5e-4
+_SPINS_PER_EMULATED_VARIABLE = 12
+"""QPD-MAP's qubits."""
 _SAMPLER_COSTS = {"path-integral": 10, "emulated": 8}
 
 
 def is_fast(spec: Spec) -> bool:
-    return isinstance(spec, MinSumSpec | SumProductSpec)
+    if isinstance(spec, HypdSpec):
+        return spec.enumerates
+    return isinstance(spec, MinSumSpec | SumProductSpec | PolarSpec)
 
 
 def default_decoders(code: Code) -> list[str]:
+    if isinstance(code, PolarCode):
+        return ["scl", "hypd"]
     syndromes = code.is_css or code.priors is not None
     return [default_decoder(quantum=syndromes), *(["qubo"] if syndromes else ["qu4fec", "qbp"])]
 
@@ -119,6 +131,8 @@ def with_affordable_reads(
 
 
 def _seconds_per_shot(spec: Spec, channel: Channel) -> float:
+    if isinstance(spec, PolarSpec) and isinstance(channel.code, PolarCode):
+        return _seconds_per_polar_shot(spec, channel.code)
     matrices = [channel.code.matrix(sector) for sector in channel.sectors]
     if isinstance(spec, MinSumSpec | SumProductSpec):
         edges = sum(matrix.nnz for matrix in matrices)
@@ -130,4 +144,27 @@ def _seconds_per_shot(spec: Spec, channel: Channel) -> float:
     sweeps = spec.reads * spec.sweeps * _SAMPLER_COSTS.get(spec.sampler, 1)
     couplers = sum(((np.diff(matrix.indptr) + 1.0) ** 2).sum() / 2 for matrix in matrices)
     handing_over = max(_SECONDS_PER_PROBLEM, _SECONDS_PER_COUPLER * couplers)
-    return float(handing_over + _SECONDS_PER_SPIN * spins * sweeps)
+    return float(handing_over + _SECONDS_PER_SPIN * spins * sweeps * _copies(spec))
+
+
+def _seconds_per_polar_shot(spec: PolarSpec, code: PolarCode) -> float:
+    paths: int = getattr(spec, "list", 1)
+    tree = _SECONDS_PER_POLAR_NODE[spec.rule] * code.n * code.n.bit_length()
+    if not isinstance(spec, HypdSpec):
+        return paths * tree
+    size = min(spec.sub_block, code.n)
+    free = (~code.frozen).reshape(-1, size).sum(axis=1)
+    if spec.enumerates:
+        words = (2.0 ** np.minimum(free, 64)).sum()
+        return float(paths * (tree + _SECONDS_PER_EDGE * words))
+    anneal = _SECONDS_PER_SPIN * circuit(size).variables * spec.sweeps * _copies(spec)
+    if spec.sampler == "emulated":
+        anneal = _SECONDS_PER_EMULATED_READ + anneal * _SPINS_PER_EMULATED_VARIABLE
+    else:
+        anneal *= _SAMPLER_COSTS.get(spec.sampler, 1)
+    problem = _SECONDS_PER_PROBLEM + spec.reads * anneal
+    return float(paths * (tree + np.count_nonzero(free) * problem))
+
+
+def _copies(spec: AnnealerSpec) -> int:
+    return 1 if spec.qac == "none" else spec.qac_copies + 1

@@ -21,7 +21,7 @@ PAGE, PICTURE = "report.html", "compare.png"
 _ABSENT = "–"
 
 
-def write_report(findings: Findings) -> None:
+def write_report(findings: Findings, blocks: int | None = None) -> None:
     out, study = findings.contest.out, findings.study
     noise, time = _named(block_plot(study), findings), latency_plot(findings)
     bits = bit_plot(study)
@@ -29,7 +29,8 @@ def write_report(findings: Findings) -> None:
         Paragraph(printable(text), prominent=not place)
         for place, text in enumerate(findings.verdict())
     ]
-    errors = [Gallery([noise, _named(bits, findings)] if bits else [noise]), rate_table(study)]
+    gallery = Gallery([noise, _named(bits, findings)] if bits else [noise])
+    errors = [gallery, rate_table(study, blocks)]
     files = [out / name for name in (STATISTICS, SHORTER_STATISTICS) if (out / name).exists()]
     specs = [(printable(each.label), str(each.spec)) for each in findings.contest.contenders]
     contents: dict[str, Sequence[Block | None]] = {

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -83,7 +83,14 @@ def summarize(
     }
 
 
-def median_energy_gap(surveyed: Sequence[Surveyed], reference: Sequence[Surveyed]) -> float | None:
+class _HasEnergy(Protocol):
+    @property
+    def lowest_energy(self) -> float: ...
+
+
+def median_energy_gap(
+    surveyed: Sequence[_HasEnergy], reference: Sequence[_HasEnergy]
+) -> float | None:
     """None if the reference's energies are zero, so that the gap is no share of them."""
     pairs = zip(surveyed, reference, strict=True)
     gap = float(np.median([metrics.energy_gap(a.lowest_energy, b.lowest_energy) for a, b in pairs]))

@@ -13,6 +13,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from qpu.embedding.chains import Embedding, chain_statistics
+from qpu.embedding.qpd_hw import qpd_hw_layout
+from qpu.embedding.topologies import QPD_HW
 from tannerforge.reports.figures import new_figure
 from tannerforge.reports.style import wrapped
 
@@ -46,7 +48,8 @@ def embedding_figure(
 def _draw_chip(
     axes: Axes, embedding: Embedding, source: nx.Graph, target: nx.Graph, colours: dict[int, Any]
 ) -> None:
-    places = getattr(graphs, f"{target.graph['family']}_layout")(target)
+    family = target.graph["family"]
+    places = (qpd_hw_layout if family == QPD_HW else getattr(graphs, f"{family}_layout"))(target)
     owner = {qubit: variable for variable, chain in embedding.items() for qubit in chain}
     used = np.array([places[qubit] for qubit in owner])
     everything = np.array(list(places.values()))

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from golden.support.command import printable
+from qpu.metrics import frame_delivery
 from tannerforge.experiments.rates import confidence_interval
 from tannerforge.experiments.statistics import compact_json, read_provenance
 from tannerforge.reports import labels, latency
@@ -19,12 +20,16 @@ _Row = dict[str, str | None]
 
 
 def study_section(
-    study: Study, *, latency_at: float | None = None, megahertz: float | None = None
+    study: Study,
+    *,
+    latency_at: float | None = None,
+    megahertz: float | None = None,
+    frame_blocks: int | None = None,
 ) -> Section:
     plots = [block_plot(study), bit_plot(study), *latency_plots(study, latency_at, megahertz)]
     blocks: list[Block | None] = [
         Gallery([plot for plot in plots if plot]),
-        rate_table(study),
+        rate_table(study, frame_blocks),
         _latency_table(study, megahertz),
         _specs(study),
     ]
@@ -46,7 +51,7 @@ def provenance_section(paths: Sequence[Path]) -> Section:
     return Section("Commands and versions", blocks)
 
 
-def rate_table(study: Study) -> Table | None:
+def rate_table(study: Study, frame_blocks: int | None = None) -> Table | None:
     rows: list[_Row] = []
     for curve, label in labels.labels(study).items():
         for point, tally in curve.points.items():
@@ -69,6 +74,11 @@ def rate_table(study: Study) -> Table | None:
                     if "eliminator" in curve.spec
                 }
             )
+            if frame_blocks:
+                rates = (tally.errors / tally.shots, high, low)
+                share, least, most = (f"{frame_delivery(each, frame_blocks):.2%}" for each in rates)
+                heading = f"Frames of {frame_blocks:,} blocks delivered"
+                rows[-1][heading] = f"{share} ({least} to {most})"
     return _table(f"{labels.rate_name(study)} (source: {study.sources})", rows)
 
 

@@ -1,0 +1,1 @@
+"""Polar codes on an annealer: the QPD QUBO, and the hybrid list decoder HyPD."""

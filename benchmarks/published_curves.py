@@ -13,7 +13,7 @@ from scipy.stats import fisher_exact
 from benchmarks.common import Scoreboard
 from golden.channels.factory import make_channel
 from golden.codes.load import load_code
-from golden.decoders.factory import make_decoder
+from tannerforge import make_decoder
 from tannerforge.experiments.batches import block_shots
 
 SUM_PRODUCT = "bp:iterations=100"

@@ -51,23 +51,6 @@ def decoder_for(code: Code, spec: Spec, sector: str | None = None) -> Decoder:
     return MaximumLikelihood(code.matrix(sector), spec, code.priors)
 
 
-def make_decoder(
-    code: Any,
-    decoder: str | Spec | None = None,
-    *,
-    sector: str | None = None,
-    priors: Any = None,
-    **settings: Any,
-) -> Decoder:
-    """A golden decoder for a matrix, or for anything else that `load_code` takes.
-
-    `decoder` is a name such as "sbms" or "minsum:bits=8", and `settings` are its settings.
-    `priors` are the columns' error probabilities, and `sector` picks one matrix of a CSS pair.
-    """
-    loaded, spec = resolve(code, decoder, priors, settings)
-    return decoder_for(loaded, spec, sector)
-
-
 def resolve(
     code: Any, decoder: str | Spec | None, priors: Any, settings: dict[str, Any]
 ) -> tuple[Code, Spec]:

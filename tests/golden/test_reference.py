@@ -4,12 +4,12 @@ from ldpc import BpDecoder
 
 from golden.codes import gf2
 from golden.codes.load import load_code
-from golden.decoders.factory import make_decoder
 from golden.decoders.problem import Problem
 from golden.decoders.reference import ReferenceDecoder, trace
 from golden.decoders.registry import make_spec
 from golden.stimuli import count_hard_states, draw_stimuli
 from golden.support.errors import InputError
+from tannerforge import make_decoder
 
 
 def peer(matrix, probabilities, alpha):

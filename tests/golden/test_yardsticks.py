@@ -4,8 +4,8 @@ from ldpc import BpDecoder
 
 from golden.codes import gf2
 from golden.codes.load import load_code
-from golden.decoders.factory import make_decoder
 from golden.support.errors import InputError
+from tannerforge import make_decoder
 
 
 def all_words(n):

@@ -10,7 +10,7 @@ from golden.channels.factory import make_channel
 from golden.codes import gf2
 from golden.codes.code import Code
 from golden.codes.load import load_code
-from golden.decoders.factory import make_decoder
+from tannerforge import make_decoder
 
 SEED = np.random.SeedSequence(7)
 KEY = np.uint64(1234567)

@@ -6,10 +6,10 @@ from scipy.stats import fisher_exact
 
 from golden.channels.factory import make_channel
 from golden.codes.load import load_code
-from golden.decoders.factory import make_decoder
 from golden.polar.code import PolarCode, transform
 from golden.polar.engine import ListEngine
 from golden.support.errors import InputError
+from tannerforge import make_decoder
 
 RULES = ["exact", "minsum"]
 

@@ -88,7 +88,8 @@ def mutual_information(llrs: Array) -> float:
     """Bits for each bit, between equiprobable bits and their LLRs, if the LLRs are true ones."""
     from scipy.special import entr, expit
 
-    return 1 - float(np.mean(entr(expit(llrs)) + entr(expit(-llrs)))) / math.log(2)
+    doubt = float(np.mean(entr(expit(llrs)) + entr(expit(-llrs))))
+    return max(1 - doubt / math.log(2), 0.0)
 
 
 def throughput(message_bits: int, frame_error_rate: float, microseconds: float) -> float:

@@ -5,7 +5,7 @@ from itertools import product
 from typing import Any
 
 import networkx as nx
-from dwave import graphs
+from dwave.graphs import pegasus_coordinates
 
 Cell = tuple[int, int, int]
 """Row, column, and which of the three interleaved Chimera graphs."""
@@ -24,7 +24,7 @@ def cell_graph(chip: nx.Graph) -> nx.Graph:
     if (chip.graph.get("family"), chip.graph.get("labels")) != ("pegasus", "int"):
         return cells
     side = chip.graph["rows"] - 1
-    number = graphs.pegasus_coordinates(side + 1).nice_to_linear
+    number = pegasus_coordinates(side + 1).nice_to_linear
     owner: dict[Any, Cell] = {}
     for cell in product(range(side), range(side), range(3)):
         row, column, layer = cell

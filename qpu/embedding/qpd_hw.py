@@ -1,10 +1,14 @@
 """QPD-HW: a proposed chip that is the graph of the polar QUBO itself, and so needs no chains."""
 
+import math
+
 import networkx as nx
 
 from qpu.embedding.chains import Embedding
 from qpu.embedding.topologies import QPD_HW
 from qpu.polar.circuit import circuit, circuit_of
+
+_DEEPEST_RELAXED = 5
 
 
 def qpd_hw_graph(depth: int) -> nx.Graph:
@@ -31,14 +35,12 @@ def qpd_hw_embedding(source: nx.Graph, target: nx.Graph) -> Embedding | None:
 
 
 def qpd_hw_layout(chip: nx.Graph) -> dict[int, tuple[float, float]]:
-    """In the unit square: the inputs on the left, and then each height's totals and carries."""
-    encoder = circuit(1 << chip.graph["depth"])
-    wires = {variable: float(variable) for variable in range(encoder.bits)}
-    heights = dict.fromkeys(wires, 0.0)
-    for index, gate in enumerate(encoder.gates):
-        height = index // (encoder.bits // 2) + 1
-        # Half a step down, so that no coupler passes through a qubit that it does not touch.
-        wires[gate.total] = wires[gate.upper] + 0.25
-        wires[gate.carry] = wires[gate.upper] + 0.25 + 2.0 ** (height - 2)
-        heights[gate.total], heights[gate.carry] = height, height - 0.15
-    return {q: (heights[q] / encoder.depth, -wires[q] / (encoder.bits - 1)) for q in chip}
+    """Rings, with the inputs outermost. A small chip's are then relaxed to show its cliques."""
+    depth, places = chip.graph["depth"], {}
+    for qubit in chip:
+        height, slot = divmod(qubit, 1 << depth)
+        # Each ring is turned a little, so that no three qubits line up along a radius.
+        angle = 2 * math.pi * (slot + 0.4 * (height % 2)) / (1 << depth)
+        radius = 1 - height / (depth + 1.5)
+        places[qubit] = radius * math.sin(angle), radius * math.cos(angle)
+    return nx.kamada_kawai_layout(chip, pos=places) if depth <= _DEEPEST_RELAXED else places

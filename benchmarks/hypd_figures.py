@@ -1,0 +1,273 @@
+"""HyPD's figures 7 and 11 to 15, and its speed: `python -m benchmarks.hypd_figures [PART...]`.
+
+A point is 1/σ² in dB. TANNERFORGE_BENCHMARK_SCALE multiplies every number of frames. Counts and
+reads are kept under build/, so a second run only draws.
+"""
+
+import io
+import time
+from collections.abc import Callable
+from functools import cache
+from itertools import islice, product
+from typing import Any
+
+import numpy as np
+
+from benchmarks.claim_plots import SNR, Estimate, exactly, panel, rate, resampled, run_figures
+from benchmarks.claim_runs import scaled
+from benchmarks.common import WORK, Scoreboard
+from golden.channels.base import Channel
+from golden.channels.factory import make_channel
+from golden.codes.code import SINGLE
+from golden.codes.load import load_code
+from golden.decoders.registry import make_spec
+from golden.polar.code import require_polar, transform
+from golden.polar.engine import ListEngine
+from golden.support.arrays import Array
+from golden.support.files import sha256, write_atomically
+from golden.support.parallel import one_processor
+from qpu import metrics
+from qpu.polar.circuit import circuit
+from qpu.polar.decoder import HybridDecoder
+from qpu.polar.qubo import sub_block_model
+from qpu.polar.survey import SurveyedSubBlock, follow, information_curve, judge_reads
+from qpu.samplers.exact import GroundStateSampler
+from tannerforge.comparison.pairs import Split
+from tannerforge.decoders import decoder_for, make_decoder, with_sampler
+from tannerforge.experiments import polar_anneals
+from tannerforge.experiments.anneals import draw
+from tannerforge.reports.style import Plot
+
+FOLDER = WORK / "hypd"
+CODE, PAYLOAD, BLOCKS = "nr_polar_200_1024", 200, 11
+PAPERS_POINT = 1.0
+CURVE = {-3.0: 300, -2.5: 500, -2.0: 1000, -1.5: 3000, -1.0: 10_000}
+EMULATED = "hypd:sampler=emulated,embedding=minorminer,reads=20,sweeps=100"
+SCL, EXACT = "SCL-8", "HyPD, exact"
+CURVES = {
+    "SC": ("sc", CURVE),
+    SCL: ("scl", CURVE),
+    EXACT: ("hypd:sampler=exact", CURVE),
+    "SCL-128, min-sum": ("scl:list=128,rule=minsum", {x: n // 4 for x, n in CURVE.items()}),
+    "HyPD, neal": ("hypd", {-2.5: 15, -2.0: 15}),
+    "HyPD, emulated": (EMULATED, {-2.0: 4}),
+}
+"""By label, the decoder and its frames at each point."""
+RATES, FACTORS = (0.25, 0.5, 0.75, 1.0), (8, 20, 50, 100)
+LAYOUTS = {"minorminer": "embedding=minorminer", "QPD-MAP": "embedding=qpd-map,chain_strength=2"}
+
+
+@cache
+def channel(point: float, knowledge: str = "statistical", code: str = CODE) -> Channel:
+    return make_channel(load_code(code), "rayleigh", point, snr="sigma", knowledge=knowledge)
+
+
+def _sent(noise: Channel, frames: int) -> tuple[Array, Array]:
+    """`simulate`'s first frames: their LLRs, and their codewords."""
+    parts = polar_anneals.received(noise, frames, 0)
+    llrs = [part.frames(SINGLE, syndromes=False) for part in parts]
+    return np.concatenate(llrs), np.concatenate([part.codewords for part in parts])
+
+
+def _bit_errors(decoder: str, point: float, knowledge: str, frames: int) -> Array:
+    spec, noise = make_spec(decoder), channel(point, knowledge)
+    path = FOLDER / f"{sha256(repr((str(spec), point, knowledge, frames)))[:16]}.npy"
+    if not path.exists():
+        decode, errors, buffer = decoder_for(noise.code, spec).decode_detailed, [], io.BytesIO()
+        for shots in draw(noise, 0, frames):
+            answers = {SINGLE: decode(shots.frames(SINGLE, syndromes=False))}
+            errors.append(shots.judge(answers, syndromes=False).bit_errors)
+        np.save(buffer, np.concatenate(errors))
+        write_atomically(path, buffer.getvalue())
+    return np.asarray(np.load(path))
+
+
+def _recorded(decoder: str) -> HybridDecoder:
+    FOLDER.mkdir(parents=True, exist_ok=True)
+    spec, annealer = with_sampler(make_spec(decoder), record=FOLDER / "reads.jsonl")
+    built = decoder_for(load_code(CODE), spec, annealer=annealer)
+    assert isinstance(built, HybridDecoder)
+    return built
+
+
+def speed(board: Scoreboard) -> list[Plot]:
+    decoder = make_decoder(CODE, "hypd:sampler=exact,rule=minsum")
+    llrs, _ = _sent(channel(-2.0), 2000)
+    with one_processor():
+        decoder.decode_batch(llrs[:1])  # Loads the compiled code.
+        start = time.process_time()
+        decoder.decode_batch(llrs)
+        frames = round(len(llrs) / (time.process_time() - start))
+    board.at_least(f"hypd on exact with min-sum, {CODE}, frames a second of CPU time", frames, 500)
+    return []
+
+
+def weights(board: Scoreboard) -> list[Plot]:
+    """How often a sub-block's ground state is not its likeliest valid word."""
+    small = make_channel(load_code("polar_8_4"), "awgn", -20 * np.log10(0.8), snr="sigma")
+    for noise, frames in ((small, scaled(400)), (channel(-2.0), scaled(10))):
+        engine = ListEngine(require_polar(noise.code, "hypd"), list_size=1, sub_block=8)
+        cases = [
+            (llrs, block.frozen)
+            for block, _ in follow(engine, *_sent(noise, frames))
+            for llrs in block.llrs[:, 0]
+        ]
+        every = np.array(list(product((0, 1), repeat=8)), np.uint8)
+        for receiver, chosen in product(("probability", "llr"), ("paper", "safe")):
+            missed = wrong = 0
+            for llrs, frozen in cases:
+                valid = every[~every[:, frozen].any(axis=1)]
+                likeliest = circuit(8).states(valid[(transform(valid) @ llrs).argmin()])
+                model = sub_block_model(llrs, frozen, receiver=receiver, weights=chosen)
+                ground = GroundStateSampler().sample(model).first
+                wrong += any(ground.sample[bit] != likeliest[bit] for bit in range(8))
+                missed += model.energy(dict(enumerate(likeliest.tolist()))) > ground.energy + 1e-6
+            what = f"{noise.code.name}, {receiver}, {chosen}: not ML in {len(cases)} sub-blocks"
+            if (receiver, chosen) == ("llr", "safe"):
+                board.at_most(what, missed + wrong, 0)
+            else:
+                board.note(f"{what}: {missed}, with other inputs in {wrong}")
+    return []
+
+
+def figure_7(board: Scoreboard) -> list[Plot]:
+    series, frames = {}, scaled(40)
+    for length in (256, 512, 1024):
+        noise = channel(PAPERS_POINT, code=f"nr_polar_{PAYLOAD * length // 1024}_{length}")
+        code, (llrs, _) = require_polar(noise.code, "hypd"), _sent(noise, frames)
+        answers = make_decoder(code, "hypd:sampler=exact").decode_batch(llrs)
+        curve = information_curve(code, llrs, answers, 64)
+        series[code.name] = {64 * step: exactly(y) for step, y in enumerate(curve, 1)}
+    title, subtitle = "Figure 7: mutual information", f"exact, 1 dB, {frames} frames each"
+    return [panel(board, title, subtitle, series, xlabel="bits decoded", ylabel="bits per bit")]
+
+
+def _sub_blocks(layout: str, count: int) -> dict[float, list[SurveyedSubBlock]]:
+    """The first sub-block of each rate, in so many frames."""
+    decoder = _recorded(f"hypd:sampler=emulated,list=1,reads=100,sweeps=1000,{layout}")
+    found: dict[float, list[SurveyedSubBlock]] = {}
+    for block, inputs in follow(decoder.engine, *_sent(channel(PAPERS_POINT), count)):
+        share = 1 - float(block.frozen.mean())
+        if share in RATES and share not in found:
+            reads = zip(decoder.anneal(block).values(), inputs, strict=True)
+            found[share] = [judge_reads(*pair, ~block.frozen, block.frozen) for pair in reads]
+    return dict(sorted(found.items()))
+
+
+def figures_11_and_12(board: Scoreboard) -> list[Plot]:
+    count = scaled(3)
+    surveys = {name: _sub_blocks(layout, count) for name, layout in LAYOUTS.items()}
+    subtitle = f"emulated annealer, 1 dB, {count} sub-blocks a rate, 100 reads each"
+
+    def by_rate(title: str, ylabel: str, figure: Callable[[SurveyedSubBlock], float]) -> Plot:
+        series = {
+            name: {x: exactly(float(np.mean([*map(figure, each)]))) for x, each in found.items()}
+            for name, found in surveys.items()
+        }
+        return panel(board, title, subtitle, series, xlabel="sub-block's rate", ylabel=ylabel)
+
+    ranks: dict[str, dict[int, Estimate]] = {}
+    for share, name in product(RATES, LAYOUTS):
+        shares = np.zeros(20)
+        for each in surveys[name].get(share, []):
+            shares += np.pad(each.ranking.shares, (0, 20))[:20] / count
+        ranks[f"{name}, {share:g}"] = {r: exactly(y) for r, y in enumerate(shares, 1) if y}
+    axes = {"xlabel": "rank by energy", "ylabel": "share of reads", "xticks": [1, 5, 10, 15, 20]}
+    return [
+        panel(
+            board, "Figure 11: solutions, by rate", subtitle, ranks, floor=1e-3, shapes=2, **axes
+        ),
+        by_rate("Figure 11: the ground state", "share of reads", lambda each: each.ground_share),
+        by_rate("Figure 12: bit errors", "mean in a read", lambda each: each.bit_errors.mean()),
+        by_rate(
+            "Figure 12: broken chains",
+            "share of chains",
+            lambda each: each.run.chain_breaks / each.run.chains,
+        ),
+    ]
+
+
+def _curves(board: Scoreboard, figure: int, knowledge: str) -> list[Plot]:
+    errors = {
+        label: {x: _bit_errors(decoder, x, knowledge, scaled(n)) for x, n in points.items()}
+        for label, (decoder, points) in CURVES.items()
+    }
+    for label in islice(errors, 2, None):
+        split = Split()
+        for point, rival in errors[label].items():
+            ours, theirs = errors[SCL][point][: len(rival)] > 0, rival > 0
+            split += Split(
+                frames=len(rival),
+                both=int((ours & theirs).sum()),
+                only_reference=int((ours & ~theirs).sum()),
+                only_rival=int((theirs & ~ours).sum()),
+            )
+        board.note(f"{SCL} against {label}: {split}, p-value {split.p_value:.2g}")
+    for label in (SCL, EXACT):
+        failed = _bit_errors(CURVES[label][0], PAPERS_POINT, knowledge, scaled(2000)) > 0
+        board.note(f"{label} at {PAPERS_POINT:g} dB: {failed.sum()} of {len(failed)} blocks wrong")
+
+    def blocks(wrong: Array) -> Estimate:
+        return rate(int(np.count_nonzero(wrong)), len(wrong))
+
+    def frames(wrong: Array) -> Estimate:
+        each = blocks(wrong)
+        lost = [1 - metrics.frame_delivery(y, BLOCKS) for y in (each.value, each.low, each.high)]
+        return Estimate(lost[0], lost[1], lost[2], f"{lost[0]:.2%}")
+
+    def bits(wrong: Array) -> Estimate:
+        # Without an error there is nothing to resample, but the blocks' bound holds for bits too.
+        return resampled(wrong / PAYLOAD) if wrong.any() else blocks(wrong)
+
+    kinds: dict[str, tuple[Callable[[Array], Estimate], float]] = {
+        "bit errors": (bits, 1e-5),
+        "block errors": (blocks, 1e-4),
+        f"lost frames of {BLOCKS} blocks": (frames, 1e-3),
+    }
+    return [
+        panel(
+            board,
+            f"Figure {figure}: {kind}",
+            f"channel knowledge: {knowledge}; SC and SCL are golden",
+            {label: {x: of(y) for x, y in points.items()} for label, points in errors.items()},
+            floor=floor,
+            xlabel=SNR,
+            ylabel="rate",
+        )
+        for kind, (of, floor) in kinds.items()
+    ]
+
+
+def figure_13(board: Scoreboard) -> list[Plot]:
+    return _curves(board, 13, "statistical")
+
+
+def figure_14(board: Scoreboard) -> list[Plot]:
+    return _curves(board, 14, "none")
+
+
+def figure_15(board: Scoreboard) -> list[Plot]:
+    frames, noise, anneals = scaled(16), channel(PAPERS_POINT), (1, 5, 10, 20, 50, 100, 200)
+    blocks = polar_anneals.survey_blocks(_recorded("hypd:reads=200"), noise, frames, 0)
+    summary = polar_anneals.summarize_blocks(blocks, noise, anneals, BLOCKS, FACTORS)
+    board.note(f"{len(blocks[0])} sub-blocks of a block are not all frozen")
+    solution, compute = {}, {}
+    for factor in FACTORS:
+        label = f"{factor} at once"
+        times = polar_anneals.times_to_solution(blocks).items()
+        solution[label] = {x: resampled(np.array(each) / factor, np.median) for x, each in times}
+        rows = summary["expected"]
+        compute[label] = {r["compute_us"][str(factor)]: exactly(r["expected_ber"]) for r in rows}
+    subtitle = f"neal, 1 dB, {frames} frames, 200 reads; modelled at 1 µs an anneal"
+    first: dict[str, Any] = {"xlabel": "sub-block's rate", "ylabel": "median (µs)"}
+    second: dict[str, Any] = {"xlabel": "compute time (µs)", "ylabel": "expected BER"}
+    return [
+        panel(board, "Figure 15: time to solution", subtitle, solution, floor=1e-3, **first),
+        panel(board, "Figure 15: compute time", subtitle, compute, floor=1e-7, **second),
+    ]
+
+
+if __name__ == "__main__":
+    with one_processor():
+        parts = [speed, weights, figures_11_and_12, figure_13, figure_14, figure_15, figure_7]
+        run_figures("hypd_claims", parts)

@@ -9,12 +9,9 @@ from hdl.flow.estimate import EARLY_LUTS_PER_ROW_AND_PIVOT, rough_eliminator_lut
 from hdl.flow.synthesis import Area
 from hdl.flow.targets import TARGETS, Target
 
-ROUTABLE_SHARE = 0.9
-"""Past this, the wrapper and the carry chains' end cells leave the placer no room."""
-
 
 def fits(luts: float, target: Target) -> bool:
-    return luts <= ROUTABLE_SHARE * target.luts
+    return luts <= target.family.routable_share * target.luts
 
 
 def require_fit(what: str, area: Area, problem: Problem, target: Target) -> None:
@@ -39,7 +36,7 @@ def require_fit(what: str, area: Area, problem: Problem, target: Target) -> None
         remedies.append(f"use {larger[0]}")
     raise CheckError(
         f"{what} needs {area.luts:,} LUTs and {area.ffs:,} registers, and {target.device} has "
-        f"{target.luts:,} of each, of which about {ROUTABLE_SHARE:.0%} can be routed; "
+        f"{target.luts:,} of each, of which about {target.family.routable_share:.0%} can be routed; "
         + (", or ".join(remedies) or "use a shorter code, or a Xilinx part with Vivado")
     )
 
@@ -75,7 +72,7 @@ def _fewer_pivots(problem: Problem, area: Area, target: Target) -> list[str]:
     scale = area.luts / rough_luts(problem)
     rest = area.luts - scale * rough_eliminator_luts(problem)
     per_pivot = scale * EARLY_LUTS_PER_ROW_AND_PIVOT * problem.m
-    pivots = int((ROUTABLE_SHARE * target.luts - rest) / per_pivot)
+    pivots = int((target.family.routable_share * target.luts - rest) / per_pivot)
     if pivots < 1 or fits(area.luts, target):
         return []
     flags = f"--eliminator early --max-pivots {min(pivots, Reach.of(problem).pivots)}"

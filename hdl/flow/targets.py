@@ -21,6 +21,8 @@ class Family:
     flip_flops: str
     carries: str
     """The start of these cells' types."""
+    routable_share: float = 0.9
+    """Of the device's LUTs. Past it, the placer has no room."""
     router: str | None = None
     """nextpnr's program, or None where routing needs the vendor's tools."""
     router_flags: tuple[str, ...] = ()
@@ -53,6 +55,8 @@ ECP5 = Family(
     luts={"LUT4": 1, "CCU2C": 2},
     flip_flops="TRELLIS_FF",
     carries="CCU2C",
+    # The cells that start and end each carry chain add a quarter to a core's LUTs.
+    routable_share=0.79,
     router="nextpnr-ecp5",
     # Several times quicker than the default placer on a large core, for about the same clock.
     router_flags=("--placer", "static"),

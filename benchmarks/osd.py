@@ -44,7 +44,8 @@ def failures(code: str) -> tuple[Array, int]:
     path = WORK / f"{code}-{first_stage.spec}.npz"
     if not path.exists():
         channel = make_channel(library.load_code(code), "depolarizing", TABLED[code], sector="hx")
-        decoder, found, shots = golden_decoder(first_stage), [], 0
+        decoder, shots = golden_decoder(first_stage), 0
+        found: list[Array] = []
         while len(found) < FRAMES:
             drawn = channel.draw(8192, np.random.SeedSequence(shots))
             syndromes = drawn.frames("hx", syndromes=True)

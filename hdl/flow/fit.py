@@ -34,9 +34,10 @@ def require_fit(what: str, area: Area, problem: Problem, target: Target) -> None
     ]
     if larger:
         remedies.append(f"use {larger[0]}")
+    share = target.family.routable_share
     raise CheckError(
         f"{what} needs {area.luts:,} LUTs and {area.ffs:,} registers, and {target.device} has "
-        f"{target.luts:,} of each, of which about {target.family.routable_share:.0%} can be routed; "
+        f"{target.luts:,} of each, of which about {share:.0%} can be routed; "
         + (", or ".join(remedies) or "use a shorter code, or a Xilinx part with Vivado")
     )
 

@@ -21,7 +21,7 @@ WEIGHTS = "0.5,1,1.5,2,3,4,6"
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_code_arguments(parser)
     add = parser.add_argument
-    add("--weights", type=points, default=WEIGHTS, metavar="X,Y", help=f"default: {WEIGHTS}")
+    add("--candidates", type=points, default=WEIGHTS, metavar="X,Y", help=f"default: {WEIGHTS}")
     add(
         "--frames",
         type=options.positive_integer,
@@ -41,11 +41,11 @@ def run(arguments: argparse.Namespace) -> Outcome:
 
     if arguments.out and arguments.out.suffix.lower() != ".json":
         raise InputError(f"--w2 would not read {arguments.out}; end its name in .json")
-    for weight in arguments.weights:
+    for weight in arguments.candidates:
         try:
             WEIGHT.convert(weight)
         except ValueError:
-            raise InputError(f"--weights holds {weight:g}; use {WEIGHT.rule}") from None
+            raise InputError(f"--candidates holds {weight:g}; use {WEIGHT.rule}") from None
     code = options.code_from(arguments)
     (spec,) = options.specs_from(arguments, ["qbp"], code)
     assert isinstance(spec, QbpSpec)
@@ -62,7 +62,7 @@ def run(arguments: argparse.Namespace) -> Outcome:
     for channel in channels:
         found.append(
             calibrate_point(
-                spec, annealer, channel, arguments.weights, arguments.frames, arguments.seed
+                spec, annealer, channel, arguments.candidates, arguments.frames, arguments.seed
             )
         )
         weights = spell_table({each["estimated_db"]: each["w2"] for each in found}.items())
@@ -71,7 +71,7 @@ def run(arguments: argparse.Namespace) -> Outcome:
             write_atomically(arguments.out, json.dumps(data, indent=2) + "\n")
 
     header = [channels[0].describe()["axis"], "estimated 1/σ² (dB)", "best W₂"]
-    rows = [header + [f"{weight:g}" for weight in arguments.weights]]
+    rows = [header + [f"{weight:g}" for weight in arguments.candidates]]
     for point in found:
         cells = [f"{point[key]:g}" for key in ("point", "estimated_db", "w2")]
         rows.append(cells + [f"{t['expected_ber']:.1e} ({t['errors']})" for t in point["trials"]])

@@ -71,7 +71,7 @@ def test_degenerate_inputs(decoder):
 
 def test_calibration_feeds_simulate(cli, tmp_path):
     out = tmp_path / "w2.json"
-    words = ("--points", "0,6", "--weights", "0.001,1", "--frames", 30, "--out", out)
+    words = ("--points", "0,6", "--candidates", "0.001,1", "--frames", 30, "--out", out)
     found = cli("calibrate", *SMALL, *words, "--json").json
     assert found["points"][1]["w2"] == 1
     words = ("--decoder", "qbp", "--w2", out, "--points", "1,5", "--max-shots", 3, "--json")
@@ -83,7 +83,7 @@ def test_calibration_draws_frames_of_its_own(cli, monkeypatch):
     monkeypatch.setattr(
         anneals, "draw_block", lambda c, seed, b: seeds.add(seed) or draw_block(c, seed, b)
     )
-    assert cli("calibrate", *SMALL, "--points", 1, "--weights", 1, "--frames", 1).status == 0
+    assert cli("calibrate", *SMALL, "--points", 1, "--candidates", 1, "--frames", 1).status == 0
     assert cli("simulate", "--code", "hamming_7_4", "--seed", min(seeds)).status == 2
 
 
@@ -107,7 +107,7 @@ def test_anneal_counts_what_simulate_counts(cli):
         ("simulate --replay reads.jsonl", "anneals"),
         ("anneal --decoder bp", "use qbp"),
         ("anneal --anneals 1000", "raise --reads"),
-        ("calibrate --weights 0", "--weights"),
+        ("calibrate --candidates 0", "--candidates"),
         ("build --reads 5", "unrecognized"),
         ("build --decoder qbp", "qbp"),
     ],

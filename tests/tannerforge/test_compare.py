@@ -23,7 +23,7 @@ def compare(cli, tmp_path, monkeypatch):
     def run(*words, out="out", drawn=False):
         with monkeypatch.context() as patch:
             if not drawn:  # Drawing takes longer than the rest of these runs.
-                patch.setattr(report, "write_report", lambda findings: None)
+                patch.setattr(report, "write_report", lambda *_: None)
             finished = cli("compare", *words, "--out", tmp_path / out, "--json")
         assert finished.status == 0, finished.err
         return finished.json

@@ -32,7 +32,11 @@ def endless_run(out, *words):
     """A process that has added a row to `out`."""
     rows = out.read_bytes().count(b"\n") if out.exists() else 1
     command = [sys.executable, "-m", "tannerforge", *RUN, "--max-shots", "1e12", "--out", out]
-    with subprocess.Popen([*command, *words], stderr=subprocess.PIPE, text=True) as process:
+    # A shell's background job ignores SIGINT, and the child would inherit that.
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
+    process = subprocess.Popen([*command, *words], stderr=subprocess.PIPE, text=True)
+    signal.signal(signal.SIGINT, inherited)
+    with process:
         try:
             wait_until(lambda: out.exists() and out.read_bytes().count(b"\n") > rows)
             yield process

@@ -13,6 +13,9 @@ from golden.decoders.graph import TannerGraph
 from golden.decoders.spec import FLOAT_LIMIT, ChannelSpec, MinSumSpec, Spec, SyndromeSpec
 from golden.support.arrays import Array
 from golden.support.errors import InputError
+from golden.support.parallel import for_each
+
+_VALUES_PER_THREAD = 2**23
 
 
 @dataclass(frozen=True, eq=False)
@@ -123,9 +126,17 @@ def log_likelihood_ratios(probabilities: Array) -> Array:
 def syndrome_frames(frames: Any, checks: int) -> Array:
     values = numeric_frames(frames, checks, "syndrome", "check")
     # The maximum alone clears the usual types, at a fraction of the cost.
-    if values.dtype.kind not in "bu" or values.max(initial=0) > 1:
+    if values.dtype.kind not in "bu" or _largest(values) > 1:
         _require(values, (values == 0) | (values == 1), "a syndrome holds only zeros and ones")
     return np.ascontiguousarray(values, np.uint8)
+
+
+def _largest(values: Array) -> int:
+    """On all processors, because this pass alone would be a tenth of a large batch's time."""
+    found: list[int] = []
+    parts = np.array_split(values, 1 + values.size // _VALUES_PER_THREAD)
+    for_each(lambda part: found.append(int(part.max(initial=0))), parts)
+    return max(found)
 
 
 def llr_frames(frames: Any, columns: int) -> Array:

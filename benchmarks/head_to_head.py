@@ -9,9 +9,9 @@ from golden.support.files import write_atomically
 LONGEST_SECONDS = 300
 
 
-def compare(board: Scoreboard, code: str, effort: int) -> None:
+def compare(board: Scoreboard, code: str, effort: int, *flags: object) -> None:
     out = WORK / "compare" / code
-    run = tannerforge("compare", "--code", code, "--effort", effort, "--out", out)
+    run = tannerforge("compare", "--code", code, "--effort", effort, "--out", out, *flags)
     for paragraph in run.data["verdict"]:
         board.note(paragraph)
     for each in [*run.data["cores"], *run.data["annealers"]]:
@@ -23,7 +23,8 @@ def compare(board: Scoreboard, code: str, effort: int) -> None:
 
 
 def classical(board: Scoreboard) -> None:
-    compare(board, "gallager_2_3_105", effort=90)
+    # The default α of 0.75 would handicap the core where every column has degree 2.
+    compare(board, "gallager_2_3_105", 90, "--alpha", 1, "--points", "2.5,4.25,5.75,7.5")
 
 
 def quantum(board: Scoreboard) -> None:

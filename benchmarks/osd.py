@@ -148,7 +148,18 @@ def areas(board: Scoreboard) -> None:
 
 
 def clock(board: Scoreboard) -> None:
-    routed(board, "126_28", DECODERS["early"], "--sector", "hx")
+    core = routed(board, "126_28", DECODERS["early"], "--sector", "hx")
+    (tally,) = library.simulate(
+        "126_28", DECODERS["early"], points=[P], sector="hx", max_shots=1_000_000, seed=1
+    )
+    taken = {
+        int(name.removeprefix("cycles=")) * 1000 / core["fmax_mhz"]: shots
+        for name, shots in tally.counts.items()
+        if name.startswith("cycles=")
+    }
+    mean = sum(ns * shots for ns, shots in taken.items()) / tally.shots
+    late = sum(shots for ns, shots in taken.items() if ns > 400)
+    board.note(f"p = {P}: {mean:.0f} ns on average; {late:,} of {tally.shots:,} shots pass 400 ns")
 
 
 if __name__ == "__main__":

@@ -32,6 +32,11 @@ def supports(matrix: sparse.spmatrix) -> list[list[int]]:
     return [columns[starts[row] : starts[row + 1]] for row in range(rows.shape[0])]
 
 
+def column_integers(matrix: sparse.spmatrix) -> list[int]:
+    """Each column as an integer, with row i in bit i."""
+    return [sum(1 << row for row in rows) for rows in supports(matrix.T)]
+
+
 class Elimination:
     """A matrix reduced far enough to give its rank, its null space and an encoder.
 

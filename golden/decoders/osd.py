@@ -64,7 +64,7 @@ Solver = Callable[[Problem, Array, Bits], Solutions]
 def solve_plainly(problem: Problem, orders: Array, targets: Bits) -> Solutions:
     """Take columns in order until the target lies in their span. Vectors are Python integers."""
     reach, frames = Reach.of(problem), len(targets)
-    vectors = [sum(1 << row for row in rows) for rows in gf2.supports(problem.matrix.T)]
+    vectors = gf2.column_integers(problem.matrix)
     found = Solutions(
         np.zeros((frames, problem.n), np.uint8), np.zeros(frames, bool), np.zeros(frames, np.int32)
     )

@@ -4,6 +4,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from pathlib import Path
 from typing import Any
 
 _shown: ContextVar[bool] = ContextVar("progress_shown", default=False)
@@ -22,6 +23,17 @@ def announce(message: str) -> None:
     """Say that a slow step is starting."""
     if _shown.get():
         print(message, file=sys.stderr, flush=True)
+
+
+@contextmanager
+def resumable(statistics: Path | None) -> Iterator[None]:
+    """If the run is interrupted, say that its statistics file lets it resume."""
+    try:
+        yield
+    except KeyboardInterrupt:
+        if statistics:
+            announce(f"{statistics} keeps what was done; the same command resumes")
+        raise
 
 
 def progress_bar(

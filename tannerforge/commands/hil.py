@@ -9,7 +9,7 @@ from boards.platforms.catalog import BOARDS
 from golden import options
 from golden.support.command import Outcome, printable
 from golden.support.errors import InputError, warn
-from golden.support.progress import announce
+from golden.support.progress import announce, resumable
 from tannerforge.experiments import on_chip_options
 
 if TYPE_CHECKING:
@@ -206,7 +206,7 @@ def _measure(
     from tannerforge.experiments.schedule import Limits
 
     shots = arguments.shots or on_chip_options.DEFAULT_SHOTS
-    try:
+    with resumable(arguments.out):
         tallies = run_on_chip(
             board,
             channels,
@@ -217,10 +217,6 @@ def _measure(
             audit=arguments.audit,
             command=arguments.command_line,
         )
-    except KeyboardInterrupt:
-        if arguments.out:
-            announce(f"{arguments.out} keeps what was done; the same command resumes")
-        raise
     points = [
         point_record(tally)
         | {

@@ -11,7 +11,7 @@ from golden.decoders.annealing_spec import AnnealerSpec
 from golden.decoders.spec import Spec
 from golden.support.command import Outcome, printable, table
 from golden.support.errors import InputError
-from golden.support.progress import announce
+from golden.support.progress import resumable
 from qpu.samplers.options import add_annealer_arguments, annealer_from
 from tannerforge.on_board import add_board_arguments, board_entrants
 
@@ -68,7 +68,7 @@ def run(arguments: argparse.Namespace) -> Outcome:
     specs = options.specs_from(arguments, names, code)
     entrants = entrants_from(arguments, names, specs)
     channels = channels_from(arguments, code)
-    try:
+    with resumable(arguments.out):
         with board_entrants(arguments, code) as on_board:
             tallies = run_experiment(
                 [*on_board, *entrants],
@@ -81,10 +81,6 @@ def run(arguments: argparse.Namespace) -> Outcome:
                 scheduler=arguments.scheduler,
                 command=arguments.command_line,
             )
-    except KeyboardInterrupt:
-        if arguments.out:
-            announce(f"{arguments.out} keeps what was done; the same command resumes")
-        raise
     points = [point_record(tally) for tally in tallies]
     lines = point_lines(code.name, points)
     if arguments.out:

@@ -17,7 +17,7 @@ from golden.support.errors import InputError
 from hdl.cores import timing
 from hdl.cores.axi import AxiStreamTop, whole_bytes
 from hdl.cores.blocks import Block, place, register, wire
-from hdl.cores.core import MinSumCore, core_ports, posterior_bits, require_buildable
+from hdl.cores.core import MAX_PORT_BITS, MinSumCore, core_ports, posterior_bits, require_buildable
 from hdl.cores.osd.early import EarlyEliminator
 from hdl.cores.osd.ports import eliminator_ports
 from hdl.cores.osd.selector import ColumnSelector, index_bits
@@ -30,17 +30,18 @@ FIRST_STAGE = "min_sum"
 
 def require_osd_buildable(problem: Problem) -> None:
     require_buildable(problem)
-    if problem.m > MAX_ROWS or problem.n * posterior_bits(problem) > 65_000:
+    if problem.m > MAX_ROWS or problem.n * posterior_bits(problem) > MAX_PORT_BITS:
         raise InputError(
-            f"OSD hardware takes at most {MAX_ROWS:,} rows and 65,000 bits of posteriors, not "
-            f"{problem.m:,} and {problem.n * posterior_bits(problem):,}; use a shorter code"
+            f"OSD hardware takes at most {MAX_ROWS:,} rows and {MAX_PORT_BITS:,} bits of "
+            f"posteriors, not {problem.m:,} and {problem.n * posterior_bits(problem):,}; "
+            "use a shorter code"
         )
 
 
 class FirstStage(AxiStreamTop):
     """The min-sum core, which also shows what OSD needs for as long as its result waits."""
 
-    kind_name = "min_sum"
+    kind_name = FIRST_STAGE
 
     def __init__(self, problem: Problem) -> None:
         self._soft = MinSumCore(problem.min_sum_alone(), soft_outputs=True)
@@ -176,7 +177,7 @@ class OsdCore(wiring.Component):
             m, platform, "selector", kind, run=running, keys=Cat(keys), valid=selected, index=index
         )
 
-        words = [sum(1 << row for row in rows) for rows in gf2.supports(problem.matrix.T)]
+        words = gf2.column_integers(problem.matrix)
         m.submodules.matrix = rom = Memory(shape=problem.m, depth=2**tag_bits, init=words)
         fetch = rom.read_port()
         count = Signal(range(reach.columns + 1), reset_less=True)

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -42,6 +42,10 @@ class QuasiCyclic(Structure):
     """A matrix of square blocks, each a sum of identities that are shifted to the right.
 
     The matrix may end inside its last block row and block column, as a rate-matched 5G code does.
+
+    DVB-S2's matrices are `interleaved`. With q block rows, row a·q + r is row a of block row r,
+    and the last m columns are numbered in the same way. The circulant that closes their staircase
+    lacks its one in row 0.
     """
 
     kind: ClassVar[str] = "quasi_cyclic"
@@ -52,6 +56,9 @@ class QuasiCyclic(Structure):
     """The numbers of block rows and block columns."""
     circulants: Array = field(repr=False)
     """(count, 3), sorted: each shifted identity's block row, block column and shift."""
+    size: tuple[int, int]
+    """The numbers of rows and columns."""
+    interleaved: bool = False
 
     @classmethod
     def find(cls, matrix: sparse.csr_matrix, lift: int) -> Self | None:
@@ -74,7 +81,20 @@ class QuasiCyclic(Structure):
             return None
         circulants = np.stack([row, column, shift], axis=1)
         circulants.flags.writeable = False
-        return cls(lift=lift, shape=shape, circulants=circulants)
+        return cls(lift=lift, shape=shape, circulants=circulants, size=(m, n))
+
+    @classmethod
+    def find_interleaved(cls, matrix: sparse.csr_matrix, lift: int) -> Self | None:
+        """Like `find`, for a matrix in DVB-S2's form."""
+        m, n = matrix.shape
+        if not 1 < lift < m <= n or m % lift or n % lift or matrix[0, n - 1]:
+            return None
+        if matrix[:, n - m :].nnz != 2 * m - 1 or not matrix[1:, n - m :].diagonal().all():
+            return None
+        closed = matrix + sparse.csr_matrix(([1], ([0], [n - 1])), (m, n), matrix.dtype)
+        rows = np.arange(m).reshape(lift, -1).T.ravel()
+        found = cls.find(closed[rows][:, np.r_[: n - m, n - m + rows]], lift)
+        return found and replace(found, interleaved=True)
 
     @classmethod
     def of(cls, matrix: sparse.csr_matrix, lift: Any, name: str) -> Self:
@@ -97,13 +117,44 @@ class QuasiCyclic(Structure):
             table[row][column].append(shift)
         return table
 
+    @property
+    def rows(self) -> Array:
+        """(block rows, lift): the matrix's row at each place. Past its end there is a −1."""
+        rows = np.arange(self.shape[0] * self.lift)
+        rows[self.size[0] :] = -1
+        return rows.reshape(self.lift, -1).T if self.interleaved else rows.reshape(-1, self.lift)
+
+    @property
+    def columns(self) -> Array:
+        """(block columns, lift): the matrix's column at each place. Past its end there is a −1."""
+        m, n = self.size
+        columns = np.arange(self.shape[1] * self.lift).reshape(-1, self.lift)
+        if self.interleaved:
+            columns[-self.shape[0] :] = n - m + self.rows
+        return np.where(columns < n, columns, -1)
+
+    @property
+    def edges(self) -> Array:
+        """(circulants, lift): the column of the one in each row of a circulant, or −1 for none."""
+        row, column, shift = self.circulants.T
+        rows = self.rows[row]
+        columns = self.columns[column[:, None], (np.arange(self.lift) + shift[:, None]) % self.lift]
+        is_corner = self.interleaved & (rows == 0) & (columns == self.size[1] - 1)
+        return np.where((rows < 0) | is_corner, -1, columns)
+
+    def matrix(self) -> sparse.csr_matrix:
+        rows, columns = self.rows[self.circulants[:, 0]], self.edges
+        ones = rows[columns >= 0], columns[columns >= 0]
+        return sparse.csr_matrix((np.ones(len(ones[0]), np.uint8), ones), self.size)
+
     def fitted_to(self, matrix: sparse.csr_matrix) -> Self | None:
-        return self.find(matrix, self.lift)
+        return (self.find_interleaved if self.interleaved else self.find)(matrix, self.lift)
 
     def summary(self) -> str:
+        form = ", once its rows and parity bits are interleaved" if self.interleaved else ""
         return (
-            f"quasi-cyclic with lifting size {self.lift:,}: {len(self.circulants):,} circulants "
-            f"in {self.shape[0]:,} x {self.shape[1]:,} blocks"
+            f"quasi-cyclic with lifting size {self.lift:,}{form}: {len(self.circulants):,} "
+            f"circulants in {self.shape[0]:,} x {self.shape[1]:,} blocks"
         )
 
     def as_dict(self) -> dict[str, Any]:
@@ -116,12 +167,14 @@ class QuasiCyclic(Structure):
             "lift": self.lift,
             "shape": list(self.shape),
             "rows": [" ".join(row) for row in rows],
+            **({"interleaved": True} if self.interleaved else {}),
         }
 
     @classmethod
     def from_dict(cls, stored: Mapping[str, Any], matrix: sparse.csr_matrix) -> Self:
         lift = stored.get("lift")
-        found = cls.find(matrix, lift) if isinstance(lift, int) and lift >= 1 else None
+        find = cls.find_interleaved if stored.get("interleaved") else cls.find
+        found = find(matrix, lift) if isinstance(lift, int) and lift >= 1 else None
         if found is None:
             raise ValueError(f"the structure's lifting size, {lift!r:.40}, does not fit the matrix")
         if any(stored.get(key) != value for key, value in found.as_dict().items()):

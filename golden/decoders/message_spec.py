@@ -29,6 +29,16 @@ class MessageSpec(Spec):
         """The largest magnitude of a message, or of an LLR on the port."""
         return 2 ** (self.bits - 1) - 1 if self.is_fixed_point else FLOAT_LIMIT
 
+    @property
+    def port_bits(self) -> int:
+        """The width of one LLR on a core's port."""
+        return int(self.bits)
+
+    @property
+    def serves_lists(self) -> bool:
+        """Whether one core can hold several codes, of which each frame chooses one."""
+        return False
+
     def prior_limit(self, degree: int) -> Any:
         """Return the largest magnitude of the prior of a column that is in `degree` checks."""
         return self.limit

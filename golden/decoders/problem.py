@@ -1,6 +1,6 @@
 """One matrix with one spec: all that a model or a core is built from."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Generic, TypeVar
 
@@ -13,6 +13,7 @@ from golden.base.llrs import require_signed, warn_if_not_llrs
 from golden.base.parallel import for_each
 from golden.codes import gf2
 from golden.codes.code import Code
+from golden.codes.code_list import CodeList, Member
 from golden.codes.structure import Rounds, Structure
 from golden.decoders.graph import TannerGraph
 from golden.decoders.message_spec import FLOAT_LIMIT, MessageSpec
@@ -33,14 +34,25 @@ class Problem(Generic[AnySpec]):
     observables: Any = None
     """(observables, n), sparse: which of a circuit's observables each column flips."""
     structure: Structure | None = None
+    members: tuple[Member, ...] = field(default=(), kw_only=True)
+    """All the codes of a core that serves a list. The matrix is then that of the one at `place`."""
+    place: int = field(default=0, kw_only=True)
 
     @classmethod
     def of(cls, code: Code, spec: Any, sector: str | None = None) -> "Problem":
         structure = code.structure.get(code.sector(sector))
-        return cls(code.matrix(sector), spec, code.priors, code.observables, structure)
+        problem = cls(code.matrix(sector), spec, code.priors, code.observables, structure)
+        if isinstance(code, CodeList):
+            return replace(problem, members=code.members, place=code.place)
+        return problem
 
     def __post_init__(self) -> None:
         require_use_for_priors(self.spec, self.probabilities)
+        if self.members and not self.spec.serves_lists:
+            raise InputError(
+                f"{self.spec.decoder} decodes one code, and this is a list of "
+                f"{len(self.members)}; use the decoder layered, or name one code"
+            )
         if self.spec.outputs_observables and self.observables is None:
             raise InputError(
                 "output is observables, but this code has none; give a Stim circuit or error "
@@ -102,7 +114,7 @@ class Problem(Generic[AnySpec]):
                 return quantize(llrs * self.spec.input_scale, self.spec)
         if not self.spec.is_fixed_point:
             raise InputError("a floating-point decoder has no port values; give plain LLRs")
-        low, high = -self.spec.limit - 1, self.spec.limit
+        low, high = -(2 ** (self.spec.port_bits - 1)), 2 ** (self.spec.port_bits - 1) - 1
         usable = (llrs >= low) & (llrs <= high) & (llrs == np.rint(llrs))
         _require(llrs, usable, f"quantized LLRs are whole numbers from {low} to {high}")
         return llrs.astype(message_type(self.spec))

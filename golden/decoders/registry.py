@@ -11,6 +11,7 @@ from golden.decoders.baselines.spec import (
     SumProductSpec,
     WindowedSumProductSpec,
 )
+from golden.decoders.layered.spec import LayeredSpec
 from golden.decoders.min_sum.spec import ChannelSpec, SyndromeSpec, WindowedMinSumSpec
 from golden.decoders.osd.spec import ChannelOsdSpec, SyndromeOsdSpec, WindowedOsdSpec
 from golden.decoders.polar.spec import SclSpec, ScSpec
@@ -49,6 +50,7 @@ register_decoder("minsum", ChannelSpec, "golden.decoders.min_sum.algorithm:MinSu
 register_decoder("sbms+osd0", SyndromeOsdSpec, "golden.decoders.osd.algorithm:Osd")
 register_decoder("minsum+osd0", ChannelOsdSpec, "golden.decoders.osd.algorithm:Osd")
 register_decoder("relay", RelaySpec, "golden.decoders.relay.algorithm:Relay")
+register_decoder("layered", LayeredSpec, "golden.decoders.layered.algorithm:Layered")
 register_decoder("bp", SumProductSpec, "golden.decoders.baselines.algorithm:BeliefPropagation")
 register_decoder("ml", MaximumLikelihoodSpec, "golden.decoders.baselines.algorithm:Trellis")
 register_decoder("sc", ScSpec, "golden.decoders.polar.algorithm:Polar")

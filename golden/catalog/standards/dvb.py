@@ -5,7 +5,8 @@ from scipy import sparse
 
 from golden.base.errors import InputError
 from golden.catalog.standards.tables import tables
-from golden.codes.code import Code
+from golden.codes.code import SINGLE, Code
+from golden.codes.structure import QuasiCyclic
 
 LENGTHS = (64800, 16200)
 RATES = ("1_4", "1_3", "2_5", "1_2", "3_5", "2_3", "3_4", "4_5", "5_6", "8_9", "9_10")
@@ -26,4 +27,6 @@ def dvbs2(n: int, rate: str) -> Code:
     rows, columns = (addresses + bits * (m // _GROUP)) % m, _GROUP * groups + bits
     information = sparse.csr_matrix((np.ones(rows.size), (rows.ravel(), columns.ravel())), (m, k))
     staircase = sparse.eye(m) + sparse.eye(m, k=-1)
-    return Code.classical(sparse.hstack([information, staircase]), name=f"dvbs2_{n}_{rate}")
+    matrix = sparse.hstack([information, staircase], format="csr")
+    structure = {SINGLE: QuasiCyclic.find_interleaved(matrix, _GROUP)}
+    return Code.classical(matrix, name=f"dvbs2_{n}_{rate}", structure=structure)

@@ -4,8 +4,9 @@ from functools import lru_cache
 
 import numpy as np
 
-from golden.base.arrays import Array
+from golden.base.arrays import Array, Bits
 from golden.codes import gf2
+from golden.decoders.message_spec import MessageSpec
 from golden.decoders.problem import Problem, message_type, quantize
 
 KINDS = 16
@@ -38,20 +39,33 @@ def _syndromes(problem: Problem, kinds: Array, random: np.random.Generator) -> A
 
 
 def _llrs(problem: Problem, kinds: Array, random: np.random.Generator) -> Array:
-    frames, n, limit = len(kinds), problem.n, problem.spec.limit
     encoder = _encoder(problem)
-    signs = 1.0 - 2 * encoder.encode(random.integers(2, size=(frames, n - encoder.rank)))
-    noise = random.uniform(0.25, 1.0, (frames, 1)) * random.standard_normal((frames, n))
+    words = encoder.encode(random.integers(2, size=(len(kinds), problem.n - encoder.rank)))
+    return noisy_llrs(words, problem.spec, kinds, random)
+
+
+def noisy_llrs(
+    words: Bits,
+    spec: MessageSpec,
+    kinds: Array,
+    random: np.random.Generator,
+    most_noise: Array | float = 1.0,
+) -> Array:
+    """Return port values of these kinds for the codewords. `most_noise` is a deviation."""
+    (frames, n), limit, signs = words.shape, spec.limit, 1.0 - 2 * words
+    noise = (
+        most_noise * random.uniform(0.25, 1.0, (frames, 1)) * random.standard_normal(words.shape)
+    )
     gain = limit * 2 ** random.uniform(-3, 0, (frames, 1))
     levels = gain * (signs + noise)
     hard = np.sign(signs + noise)
     levels[kinds == 1] = (hard * limit)[kinds == 1]
     levels[kinds == 7] = (hard * np.ceil(gain / 2))[kinds == 7]
     levels[kinds == 9] *= random.random(((kinds == 9).sum(), n)) < 0.7
-    values = quantize(levels, problem.spec)
+    values = quantize(levels, spec)
     # The port also takes −limit − 1, which no quantizer of ours produces.
     values[(values == -limit) & (random.random(values.shape) < 0.5)] = -limit - 1
     values[kinds == 3] = random.integers(-limit - 1, limit + 1, ((kinds == 3).sum(), n))
     corners = np.flatnonzero(kinds == 5)
     values[corners] = np.resize([-limit - 1, 0, limit, -1], len(corners))[:, None]
-    return values.astype(message_type(problem.spec))
+    return values.astype(message_type(spec))

@@ -1,0 +1,88 @@
+"""The spec of layered min-sum."""
+
+from dataclasses import dataclass, replace
+from typing import Any, ClassVar, Self
+
+from golden.base.errors import InputError
+from golden.decoders.scaled_spec import ScaledSpec
+from golden.decoders.settings import integer, real, setting
+
+USUAL_MOST_LANES = 512
+POSTERIOR_EXTRA_BITS = 2
+
+
+@dataclass(frozen=True, kw_only=True)
+class LayeredSpec(ScaledSpec):
+    """`layered`: min-sum on LLRs, a block row at a time. docs/arithmetic.md defines it exactly."""
+
+    _NARROW_ALPHAS: ClassVar[dict[int, float]] = {3: 1.0, 4: 1.0, 5: 0.875}
+    _SCALES: ClassVar[dict[int, float]] = {3: 0.5, 4: 1, 5: 2, 6: 3, 7: 4}
+    _TUNED_OFFSETS: ClassVar[dict[int, float]] = {3: 0, 4: 0, 5: 0, 6: 1, 7: 1, 8: 2}
+    _FLOAT_OFFSET: ClassVar[float] = 0.5
+
+    decoder: str = "layered"
+    iterations: int = setting(integer(1, 65535), 10, "iteration limit")
+    llr_scale: float = setting(real(2**-10, 2**15), None, "message units for one unit of LLR")
+    lanes: int = setting(
+        integer(0, 1024),
+        0,
+        f"the most checks at a time; 0 for the lifting size, up to {USUAL_MOST_LANES}",
+    )
+    beat: int = setting(integer(1, 256), 16, "values in one beat of the core's ports")
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self._default("llr_scale", self._for_width(self._SCALES))
+        if self.is_fixed_point and self.llr_limit < 1:
+            raise InputError(
+                f"alpha {self.alpha:g} and offset {self.offset:g} leave {self.bits}-bit check "
+                "messages too small to overturn any LLR; raise alpha or bits, or lower the offset"
+            )
+
+    @property
+    def input_scale(self) -> float:
+        return self.llr_scale
+
+    @property
+    def most_iterations(self) -> int:
+        return self.iterations
+
+    @property
+    def most_lanes(self) -> int:
+        return self.lanes or USUAL_MOST_LANES
+
+    @property
+    def llr_limit(self) -> Any:
+        """The largest magnitude of a column's LLR. One check alone can then overturn it."""
+        return self.check_limit - 1 if self.is_fixed_point else self.limit
+
+    def prior_limit(self, degree: int) -> Any:
+        return self.llr_limit
+
+    @property
+    def posterior_bits(self) -> int:
+        return int(self.bits + POSTERIOR_EXTRA_BITS)
+
+    @property
+    def port_bits(self) -> int:
+        return 8 if self.bits <= 8 else 16
+
+    @property
+    def serves_lists(self) -> bool:
+        return True
+
+    def within(self, iterations: int) -> Self:
+        return self if self.iterations <= iterations else replace(self, iterations=iterations)
+
+    def alternatives(self) -> list[dict[str, Any]]:
+        defaults = dict.fromkeys(("alpha", "offset", "llr_scale"))
+        return [defaults, *(defaults | {"alpha": alpha, "offset": 0} for alpha in (1, 0.75))]
+
+    def _tuned_defaults(self) -> dict[str, float]:
+        usual_scale = self._for_width(self._SCALES)
+        # The offset stands for a fixed LLR, so it follows a scale that the user has chosen.
+        stretch = self._given.get("llr_scale", usual_scale) / usual_scale
+        if not self.is_fixed_point:
+            return {"offset": self._FLOAT_OFFSET * stretch}
+        offset = min(round(self._for_width(self._TUNED_OFFSETS) * stretch), self.limit // 8)
+        return {"offset": float(offset)}

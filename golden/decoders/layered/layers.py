@@ -58,9 +58,12 @@ class Layers:
 
     @cached_property
     def order(self) -> list[int]:
-        """The block rows, as they are updated. A frame with fewer layers takes the first ones."""
+        """The block rows, as they are updated. A frame with fewer layers takes the last ones."""
         rows, columns = self.form.shape
-        if self.fewest < rows or rows * columns > _MOST_BLOCKS_SEARCHED:
+        if self.fewest < rows:
+            # The light rows give the punctured columns a value before the heavy rows need one.
+            return list(reversed(range(rows)))
+        if rows * columns > _MOST_BLOCKS_SEARCHED:
             return list(range(rows))
         blocks = np.zeros((rows, columns), np.int64)
         np.add.at(blocks, tuple(self.form.circulants.T[:2]), 1)
@@ -72,9 +75,9 @@ class Layers:
         return min(blocks * self.form.lift, self.form.size[1])
 
     def circulants(self, layers: int) -> Iterator[tuple[int, slice]]:
-        """Yield the first layers in order: each one's block row, and its part of the circulants."""
+        """Yield a frame's layers in order: each one's block row and its part of the circulants."""
         bounds = np.searchsorted(self.form.circulants[:, 0], np.arange(self.count + 1)).tolist()
-        return ((row, slice(bounds[row], bounds[row + 1])) for row in self.order[:layers])
+        return ((row, slice(bounds[row], bounds[row + 1])) for row in self.order[-layers:])
 
     def steps(self, layers: int) -> Iterator[tuple[Array, Array]]:
         """Yield each step's rows, (lanes,), and their columns, (circulants, lanes). −1 is none."""

@@ -105,9 +105,7 @@ def read_shifts(source: InputFile, hints: Hints) -> Code:
         table = table.rows(1)
     table = table.placed or table
     table = _unnumbered(table, lift or 0, hints)
-    ordered = in_named_order(table) if len(table.names) == table.width else table
-    if ordered is not table:
-        warn(f"{source.path}: put the columns in the order of the numbers in their names")
+    ordered = in_named_order(table, report=True) if len(table.names) == table.width else table
     base = ordered.rectangle()
     if lift is None:
         raise table.error_at(
@@ -166,9 +164,7 @@ def read_masks(source: InputFile, hints: Hints) -> Code:
         if max(masks) >= 2**53:
             # The table's floats have dropped the low bits.
             words = re.findall(r"\d[\d.]*", source.lines[table.lines[row] - 1])[:columns]
-            if len(words) < columns or any(word.count(".") > 1 for word in words):
-                raise table.error(row, "the masks are not plain integers; write them in full")
-            exact = [int(Decimal(word)) for word in words]
+            exact = [int(Decimal(word)) for word in words if word.count(".") < 2]
             if [float(min(mask, 2**1023)) for mask in exact] != table.row(row).tolist():
                 raise table.error(row, "the masks are not plain integers; write them in full")
             masks = exact

@@ -36,6 +36,11 @@ class Node:
     """What stood before it, with a colon or an equals sign."""
 
     @property
+    def members(self) -> list["Node"]:
+        """The items, less the ends of rows."""
+        return [item for item in self.items if item.kind != "row"]
+
+    @property
     def is_list(self) -> bool:
         return self.kind in _CLOSERS
 

@@ -13,7 +13,7 @@ ABRIDGED = (
     "set_printoptions(threshold=sys.maxsize)), or save the array to a file"
 )
 _WORDS = {"true": 1.0, "false": 0.0}
-_BITS = re.compile("[01]{2,}")
+BITS = re.compile("[01]{2,}")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -53,7 +53,7 @@ class Dialect:
         packed = (expected.width or 0) if expected.bits and has_words else 0
         if expected.is_matrix and data:
             last = [re.sub(r"^[A-Za-z]\w*[\s,;:=]+", "", x).strip(' \t",;') for x in data[-3:]]
-            if _BITS.fullmatch(last[-1]) and all(len(line.split()) == 1 for line in last):
+            if BITS.fullmatch(last[-1]) and all(len(line.split()) == 1 for line in last):
                 packed = len(last[-1])
         return cls(expected=expected, delimiter=delimiter, packed=packed)
 

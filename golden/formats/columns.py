@@ -64,10 +64,14 @@ def pick(table: NumberTable, places: Sequence[int]) -> NumberTable:
     return replace(table.holding(grid[:, list(places)]), names=names)
 
 
-def in_named_order(table: NumberTable) -> NumberTable:
+def in_named_order(table: NumberTable, *, report: bool = False) -> NumberTable:
     """Return the table with its columns in the order that their names give."""
     order = named_order(table.names, table)
-    return table if order == sorted(order) else pick(table, order)
+    if order == sorted(order):
+        return table
+    if report:
+        warn(f"{table.path}: put the columns in the order of the numbers in their names")
+    return pick(table, order)
 
 
 def without_numbering(table: NumberTable, numbering: bool | None, *, least: int) -> NumberTable:

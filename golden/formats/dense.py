@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import sparse
 
-from golden.base.errors import InputError, warn
+from golden.base.errors import InputError
 from golden.codes.code import Code
 from golden.formats.columns import in_named_order, without_numbering
 from golden.formats.entries import NOT_BINARY, from_array
@@ -40,10 +40,8 @@ def read(source: InputFile, hints: Hints) -> Code:
         (table.values == 0) | (table.values == 1),
         NOT_BINARY + ", or --lift Z if these are shifts, or --format rows if they are indices",
     )
-    ordered = in_named_order(table)
-    if ordered is not table:
-        warn(f"{source.path}: put the columns in the order of the numbers in their names")
-    return Code.classical(from_array(ordered.rectangle(), source.path), name=source.name)
+    grid = in_named_order(table, report=True).rectangle()
+    return Code.classical(from_array(grid, source.path), name=source.name)
 
 
 def format_csv(matrix: sparse.csr_matrix) -> bytes:

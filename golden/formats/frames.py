@@ -26,6 +26,7 @@ __all__ = ["format_without_width", "is_packed", "read_frames", "read_priors", "w
 MAX_FRAME_FILE_BYTES = 8 * MAX_FILE_BYTES
 
 _HEAD = 1 << 20
+_WITHOUT_WIDTH = ("b8", "dets", "hits")
 _BIT_RULE = "a syndrome holds only zeros and ones"
 _LLR_RULE = "NaN is not an LLR; use 0 for one that is unknown"
 _FRAME_INDEX = re.compile(r"\W*(frame|shot|sample|packet|trial|row|index|idx|id)s?(?![a-z])", re.I)
@@ -39,7 +40,7 @@ def is_packed(path: Path, format: str | None) -> bool:
 def format_without_width(path: Path, format: str | None) -> str | None:
     """Return b8, dets or hits if the file is in one. None of them shows a frame's width."""
     format = format or _named_format(path)
-    if format in ("b8", "dets", "hits"):
+    if format in _WITHOUT_WIDTH:
         return format
     head = InputFile.open(path, MAX_FRAME_FILE_BYTES).content[:_HEAD] if path.is_file() else b""
     return "dets" if is_dets(head.decode("latin-1").replace("\0", "").replace("\r", "")) else None
@@ -60,14 +61,13 @@ def read_frames(
     counts up only numbers the others.
     """
     format = format or _named_format(path)
-    if format in ("b8", "dets", "hits") and not bits:
+    if format in _WITHOUT_WIDTH and not bits:
         raise InputError(f"{path} is {format}, which cannot hold LLRs; give them as text or .npy")
     if format == "b8":
         frames = read_b8(path, width, MAX_FILE_BYTES)
     else:
         source = InputFile.open(path, MAX_FRAME_FILE_BYTES)
-        expected = Expected(width=width, bits=bits, reals=not bits)
-        frames = _read(source, width, expected, format, variable, numbering)
+        frames = _read(source, width, bits, format, variable, numbering)
     if not len(frames):
         warn(f"{path} holds no frames; check that it is the right file, and was written to its end")
     if bits:
@@ -93,14 +93,14 @@ def write_frames(path: Path, frames: Array, *, bits: bool, format: str | None = 
 
 
 def _named_format(path: Path) -> str | None:
-    suffix = path.name.lower().removesuffix(".gz").rpartition(".")[1:]
-    return suffix[1] if suffix[0] and suffix[1] in ("b8", "dets", "hits") else None
+    name = path.name.lower().removesuffix(".gz")
+    return next((format for format in _WITHOUT_WIDTH if name.endswith("." + format)), None)
 
 
 def _read(
     source: InputFile,
     width: int,
-    expected: Expected,
+    bits: bool,
     format: str | None,
     variable: str | None,
     numbering: bool | None,
@@ -111,7 +111,7 @@ def _read(
     def usable(values: Array) -> Array:
         return (values == 0) | (values == 1) if bits else ~np.isnan(values)
 
-    path, bits = source.path, expected.bits
+    path, expected = source.path, Expected(width=width, bits=bits, reals=not bits)
     rule, called = (_BIT_RULE, "syn|det|shot") if bits else (_LLR_RULE, "llr")
     if (frames := stored_array(source, fits, called, variable)) is not None:
         if not bits:

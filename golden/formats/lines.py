@@ -31,8 +31,6 @@ _COMMENT = re.compile(
     |// | /\* | ^``` | ^\W?sep=.\W*$""",
     re.VERBOSE,
 )
-_ELEMENT = re.compile(r"^ *+([A-Za-z]\w*+)\((\d++)\) ?= ?([-+.\deE]++);? *+$", re.MULTILINE)
-"""MATLAB's `p(3) = 0.1;`, which is read as `p[3] = 0.1` is."""
 _MAY_BE_MARKED = re.compile(r"[#%/`>]|\.\.\.|sep=|sage:|\]:")
 _PROMPT = re.compile(r"\s*+(?:sage:|\.{3,4}:|(?:gap|julia|octave:\d+|>{0,2})>|(?:In |Out)\[\d+\]:)")
 
@@ -51,11 +49,11 @@ def characters(content: bytes, path: Path, errors: str = "replace") -> str:
 
 
 def decode(content: bytes, path: Path) -> str:
-    """Return a file's text with plain line endings, spaces, minus signs and subscripts."""
+    """Return a file's text with plain line endings, spaces and minus signs."""
     text = characters(content, path)
     for spelling, plain in _SPELLINGS.items():
         text = text.replace(spelling, plain)
-    return _ELEMENT.sub(r"\1[\2] = \3", text) if ") =" in text or ")=" in text else text
+    return text
 
 
 def split_comments(lines: list[str], path: Path) -> tuple[list[str], dict[int, str]]:

@@ -10,7 +10,7 @@ import numpy as np
 
 from golden.base.errors import InputError
 from golden.formats.brackets import Node, Parser
-from golden.formats.cells import Dialect
+from golden.formats.cells import BITS, Dialect
 from golden.formats.lines import line_error
 from golden.formats.rows import Rows
 from golden.formats.table import NumberTable
@@ -126,7 +126,7 @@ class _Reader:
         return line_error(self.path, node.line, complaint)
 
     def tables(self, node: Node, name: str) -> Iterator[NumberTable]:
-        items = [item for item in node.items if item.kind != "row"]
+        items = node.members
         if node.kind == "call":
             yield from self._call(node, items, name)
         elif any(item.key is not None for item in items):
@@ -152,22 +152,18 @@ class _Reader:
     def _table(self, rows: list[tuple[int, list[str]]], name: str, layout: str) -> NumberTable:
         gathered, number = Rows(layout=layout), self.dialect.number
         packed = not self.dialect.expected.reals and all(
-            len(cells) == 1 and re.fullmatch("[01]{2,}", cells[0]) for _, cells in rows
+            len(cells) == 1 and BITS.fullmatch(cells[0]) for _, cells in rows
         )
         for line, cells in rows:
             words = cells[0] if packed else cells
             gathered.add_plain(line, [float(number(word) or 0.0) for word in words])
-        return replace(gathered.table(self.path, self.dialect, [], 0), name=name)
+        return gathered.table(self.path, name)
 
     def _flat(self, node: Node, name: str) -> Iterator[NumberTable]:
         """A list of numbers, in which a semicolon or a new line starts a row, as in MATLAB."""
         rows: list[tuple[int, list[str]]] = []
         ended = True
-        is_bits = all(
-            item.kind == "text" and re.fullmatch("[01]{2,}", item.words[0])
-            for item in node.items
-            if item.kind != "row"
-        )
+        is_bits = all(x.kind == "text" and BITS.fullmatch(x.words[0]) for x in node.members)
         for item in node.items:
             if item.kind != "row":
                 if ended or is_bits:
@@ -187,7 +183,7 @@ class _Reader:
             rows = Rows(layout="nested")
             for (row,) in parts:
                 rows.add_plain(int(row.lines[0]), row.values.tolist())
-            yield replace(rows.table(self.path, self.dialect, [], 0), name=name)
+            yield rows.table(self.path, name)
             return
         for item, part in zip(items, parts, strict=True):
             if not part and any(parts) and not any(each.key for each in item.items):
@@ -207,7 +203,7 @@ class _Reader:
         for item in items:
             if item.key is None or (item.kind == "numbers" and len(item.words) > 1):
                 raise self.error(item, "a value has no key; give it one")
-            key, inner = item.key.lower(), [each for each in item.items if each.kind != "row"]
+            key, inner = item.key.lower(), item.members
             texts = inner and all(
                 each.kind == "text"
                 and each.key is None
@@ -273,8 +269,8 @@ class _Reader:
         if called == "SparseMatrix" and len(lists) == 1:
             grid = next((table.rectangle() for table in self.tables(lists[0], "")), None)
         elif lists and _is_scipy_tuple(called, lists[0]):
-            parts = [item for item in lists[0].items if item.kind != "row"]
-            places = [item for item in parts[-1].items if item.kind != "row"]
+            parts = lists[0].members
+            places = parts[-1].members
             base, lists = 0, [*places, parts[0]] if len(parts) == len(places) == 2 else []
         if called != "SparseMatrix" and (called == "sparse" or not base):
             vectors = [table.values for each in lists for table in self.tables(each, "")]

@@ -42,7 +42,7 @@ def read_variables(lines: list[str], path: Path) -> list[NumberTable]:
                 raise line_error(path, number, complaint)
             variables[-1][2].add_plain(number, row)
     return [
-        _matrix(number, keys, rows.table(path, _DIALECT, [], 0))
+        _matrix(number, keys, rows.table(path, keys.get("name", "")))
         for number, keys, rows in variables
         if _NUMERIC.fullmatch(keys.get("type", "matrix"))
         and (rows.lines or "0" not in map(keys.get, ("rows", "columns")))
@@ -51,7 +51,6 @@ def read_variables(lines: list[str], path: Path) -> list[NumberTable]:
 
 def _matrix(number: int, keys: dict[str, str], table: NumberTable) -> NumberTable:
     sizes = {key: int(value) for key, value in keys.items() if re.fullmatch("[0-9]{1,18}", value)}
-    table = replace(table, name=keys.get("name", ""))
     if len(table) and sizes.get("ndims") == 2 == len(table.row(0)):
         # The size comes first, and then the values column by column.
         rows, columns = (int(size) if 0 < size < math.inf else 0 for size in table.row(0))

@@ -10,6 +10,7 @@ from golden.base.arrays import Array
 from golden.base.errors import InputError, warn
 from golden.formats.cells import Expected
 from golden.formats.columns import has_index, named_order, pick, without_numbering
+from golden.formats.lines import line_error
 from golden.formats.source import InputFile
 from golden.formats.table import NumberTable, counts_up
 from golden.formats.vectors import stored_array, text_table
@@ -17,7 +18,16 @@ from golden.formats.vectors import stored_array, text_table
 _RULE = "give probabilities from 0 to 1"
 _CALLED = r"prior|prob|^p$|^p_?err|error.?rate"
 _INDEX = r"index|idx|id|qubit|bit|col(umn)?|fault"
-_PERCENT = r"[(\[]%[)\]]|^[^\d]*percent(age)?s?\W*$"
+_UNIT = r"per ?cent(?:age)?s?|per ?mille|pct|ppm"
+_PERCENT = re.compile(rf"[(\[]%[)\]]|^\D*(?:[%‰]|(?:{_UNIT})\W*$)", re.IGNORECASE)
+"""A header that gives the unit."""
+_RATE = r"%\s*+(?:err|prob|chance|rate|risk|flip|loss|fail|(?:of|per|ber)\b)"
+_PERCENTAGE = re.compile(r"[^#%/]*\d\s++(%.*)")
+"""A value and a sign, which is either its unit or the start of MATLAB's comment."""
+_MAY_BE_UNIT = re.compile(
+    rf"(?:{_UNIT})\b|[(\[]%[)\]]|(?:[,;#]|\bin) *%\W*$|{_RATE}\w*\W*$|[x×*] ?(?:1e|10\^)\W?-",
+    re.IGNORECASE,
+)
 
 
 def read_priors(path: Path, columns: int) -> Array:
@@ -36,11 +46,30 @@ def read_priors(path: Path, columns: int) -> Array:
             raise InputError(f"{path}: column {wrong} has prior {values[wrong]:g}; {_RULE}")
     elif table := text_table(source, source.lines, expected, fits, _CALLED):
         values = _from_table(table, columns)
+        if len(values) == columns:
+            _check_unit(table, source.lines)
     if len(values) != columns:
         raise InputError(
             f"{path} holds {len(values)} priors; give one for each of {columns} columns"
         )
     return values
+
+
+def _check_unit(table: NumberTable, lines: list[str]) -> None:
+    """A percentage below 1 passes for a probability, so its unit must not be set aside unseen."""
+    first, doubts = int(table.lines.min()), []
+    for number in range(max(first - 2, 1), int(table.lines.max()) + 1):
+        line = lines[number - 1].strip()
+        sign = _PERCENTAGE.match(line) if number >= first else None
+        if sign and re.match(_RATE, sign[1], re.IGNORECASE):
+            complaint = f"{sign[1][:20]!r} may mark a percentage; {_RULE}, and comments after #"
+            raise line_error(table.path, number, complaint)
+        under_header = line == "%" and table.headings and number == first - 1
+        if sign or under_header or _MAY_BE_UNIT.search(line[:200]):
+            doubts.append(number)
+    if doubts:
+        complaint = f"its text may give a unit such as %, which is not applied; {_RULE}"
+        warn(str(line_error(table.path, doubts[0], complaint)))
 
 
 def _from_table(whole: NumberTable, columns: int) -> Array:
@@ -64,8 +93,9 @@ def _from_table(whole: NumberTable, columns: int) -> Array:
     if whole.gap or len(table.values) != columns:
         whole.require_certain()
         return table.values
-    if any(re.search(_PERCENT, name, re.IGNORECASE) for name in table.names or whole.headings[-1:]):
-        raise table.error(0, f"its header says that these are percentages; {_RULE}")
+    header = [*(table.names or whole.headings[-1:]), *table.labels[:1], table.name]
+    if any(_PERCENT.search(name[:200]) for name in header):
+        raise table.error(0, f"its header says that these are percentages or the like; {_RULE}")
     table.require((table.values >= 0) & (table.values <= 1), "holds {}; " + _RULE)
     names = table.names if len(table) == 1 else table.labels
     return table.values[named_order(names, table)] if len(names) == columns else table.values

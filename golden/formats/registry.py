@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 from scipy import sparse
 
-from golden.base.errors import InputError, suggest
+from golden.base.errors import InputError, suggest, warn
 from golden.base.files import write_atomically
 from golden.codes.code import Code
 from golden.formats import (
@@ -87,7 +87,7 @@ MODEL_SUFFIX = ".dem"
 
 
 def read_code(path: Path, hints: Hints) -> Code:
-    source = InputFile.open(path)
+    source = InputFile.open(path, matrix=True)
     require_few_ones(source)
     if hints.format:
         hints = replace(hints, format=_ALIASES.get(hints.format, hints.format))
@@ -124,12 +124,12 @@ def _read_text(source: InputFile, hints: Hints) -> Code:
     widths = {table.width for table in tables.values() if len(table) > 1}
     variables = {
         name: Variable(
-            shape=(len(table), int(table.widths.max())),
+            shape=table.shape,
             is_matrix=len(table.values) > 1,
             is_candidate=_may_be_checks(table, widths),
             read=partial(_read_table, source, table, replace(hints, variable=None)),
         )
-        for name, table in _with_shared_indices(tables).items()
+        for name, table in _with_shared_indices(tables, source.path).items()
     }
     if hints.variable is None and len(tables) > 1 and any(map(is_anonymous, tables)):
         doubt = next((table.doubt for table in tables.values() if table.doubt), None)
@@ -145,7 +145,7 @@ def _may_be_checks(table: NumberTable, widths: set[int]) -> bool:
     return bool(named or len(table) > 1 or (table.is_binary and table.width in widths))
 
 
-def _with_shared_indices(tables: dict[str, NumberTable]) -> dict[str, NumberTable]:
+def _with_shared_indices(tables: dict[str, NumberTable], path: Path) -> dict[str, NumberTable]:
     """The two halves of a pair count from 0 if either lists a 0, and have the same columns."""
     halves = {n: t for n, t in tables.items() if sector_of(n) and t.layout in ("flat", "nested")}
     if len(halves) != 2 or all(t.is_binary for t in halves.values()):
@@ -154,6 +154,8 @@ def _with_shared_indices(tables: dict[str, NumberTable]) -> dict[str, NumberTabl
     highest = max(table.values.max() for table in halves.values())
     if lowest != 0 or not highest < 1e18:
         return tables
+    if not any("columns" in table.stated for table in halves.values()):
+        warn(f"{path}: assumed {highest + 1:.0f} columns, the last being the highest listed")
     shared = {"base": 0, "columns": int(highest) + 1}
     return tables | {n: replace(t, stated={**shared, **t.stated}) for n, t in halves.items()}
 

@@ -33,18 +33,17 @@ class Rows:
         if None in cells:
             start = len(self.values)
             self.empty.extend(start + at for at, cell in enumerate(cells) if cell is None)
-        self.values.extend([math.nan if cell is None else cell for cell in cells])
-        self.widths.append(len(cells))
-        self.lines.append(number)
+        self.add_plain(number, [math.nan if cell is None else cell for cell in cells])
 
     def add_plain(self, number: int, values: list[float]) -> None:
         self.values.extend(values)
         self.widths.append(len(values))
         self.lines.append(number)
 
-    def table(self, path: Path, dialect: Dialect, above: list[str], margin: int) -> NumberTable:
-        """Return the table. `above` are the lines that may be its header."""
-        table = NumberTable(
+    def table(self, path: Path, name: str = "") -> NumberTable:
+        """Return the table of rows that have neither a header nor empty cells."""
+        return NumberTable(
+            name=name,
             path=path,
             values=np.array(self.values, copy=None),
             widths=np.array(self.widths),
@@ -53,6 +52,10 @@ class Rows:
             layout=self.layout,
             breaks=self.breaks,
         )
+
+    def under(self, above: list[str], path: Path, dialect: Dialect, margin: int) -> NumberTable:
+        """Return the table. `above` are the lines that may be its header."""
+        table = self.table(path)
         if self.empty:
             names = dialect.fields(above[-1]) if above else []
             headed = len(names) == self.widths[0] and all(names)

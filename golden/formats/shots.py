@@ -2,6 +2,7 @@
 
 import re
 import tempfile
+from itertools import takewhile
 from pathlib import Path
 
 import numpy as np
@@ -35,7 +36,7 @@ def read_shots(text: str, path: Path, width: int, format: str) -> Bits:
         # In hits, an empty line is a shot in which nothing fired.
         if not line and (format == "dets" or "#" in raw):
             continue
-        if not _LINES[format].fullmatch(line):
+        if raw.isspace() or not _LINES[format].fullmatch(line):
             form = f"Stim's {format} format, as in `{_EXAMPLES[format]}`"
             raise line_error(path, number, f"{raw[:30]!r} is not in {form}; correct it")
         hits = [(kind, int(index)) for kind, index in re.findall(r"([DLM]?)(\d+)", line)]
@@ -51,6 +52,11 @@ def read_shots(text: str, path: Path, width: int, format: str) -> Bits:
         raise InputError(f"{path} mixes measurements with detectors; give only the detectors")
     if len(shots) * (width + counts["L"]) > MAX_FILE_BYTES:
         raise InputError(f"{path} is past the limit of {MAX_FILE_BYTES:,} bits; give fewer shots")
+    if blank := len(list(takewhile(str.isspace, reversed(shots)))):
+        warn(
+            f"{path}: took each empty line at its end, {blank:,} in all, for a shot in which "
+            "nothing fired; remove any that an editor added"
+        )
     if counts["L"]:
         warn(f"{path} also lists observables, which are no part of a syndrome and are left out")
     sizes = {"num_detectors": width, "num_observables": counts["L"]}

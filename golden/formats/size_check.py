@@ -11,14 +11,14 @@ from golden.base.errors import InputError
 from golden.codes import limits
 from golden.formats.cells import Expected
 from golden.formats.lines import decode
-from golden.formats.source import MAX_TEXT_BYTES, MEGABYTE, InputFile
+from golden.formats.source import MAX_TEXT_BYTES, MEGABYTE, InputFile, count_byte
 from golden.formats.table import NumberTable
 from golden.formats.text import parse_tables
 
 HEAD_BYTES = 1 << 16
 """Parsed in full, for titles and headers are there. The rest is only counted."""
 
-_SEPARATORS = b" \t\r\n,;:"
+_PLAIN = b"0123456789-. \t\r\n,;:"
 _WIDEST_ENTRY = 4
 """An index, a row, a column and a value."""
 
@@ -36,12 +36,13 @@ def require_few_ones(source: InputFile) -> None:
 def fewest_ones(source: InputFile) -> int:
     """No more than the matrix has. Nothing counts unless only plain numbers follow the head."""
     head, rest = source.content[:HEAD_BYTES], source.content[HEAD_BYTES:]
-    beyond_bits = rest.translate(None, b"01." + _SEPARATORS)
-    if beyond_bits.translate(None, b"23456789-") or (table := _table(head, source)) is None:
+    if rest.translate(None, _PLAIN) or (table := _table(head, source)) is None:
         return 0
+    beyond_bits = any(byte in rest for byte in b"23456789-")
     if not beyond_bits and table.rows(2).values.max(initial=0) <= 1:
-        return rest.count(b"1")
-    numbers, lines = _positive_numbers(rest), 1 + max(rest.count(b"\n"), rest.count(b"\r"))
+        return count_byte(rest, b"1")
+    numbers = _positive_numbers(rest)
+    lines = 1 + max(count_byte(rest, b"\n"), count_byte(rest, b"\r"))
     degrees, width = _alist_degrees(table), table.rows(1, -1).width
     if 1 < width <= _WIDEST_ENTRY:
         return numbers - degrees - (width - 1) * lines

@@ -6,9 +6,11 @@ import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from numbers import Integral
 from pathlib import Path
+
+import numpy as np
 
 from golden.base.errors import InputError, TannerforgeError
 from golden.formats.cells import Expected
@@ -62,10 +64,11 @@ class InputFile:
     """The table to read, in a text file that may hold several."""
 
     @classmethod
-    def open(cls, path: Path, limit: int = MAX_FILE_BYTES) -> "InputFile":
+    def open(cls, path: Path, limit: int = MAX_FILE_BYTES, *, matrix: bool = False) -> "InputFile":
+        """Read and unpack a file. A `matrix` in text is unpacked only as far as its own limits."""
         content = read_within(path, limit)
         if content.startswith(b"\x1f\x8b"):
-            content = gunzip(path, content)
+            content = gunzip(path, content, matrix=matrix)
         for magic, complaint in _FOREIGN.items():
             if content.startswith(magic):
                 raise InputError(f"{path} {complaint}")
@@ -86,19 +89,10 @@ class InputFile:
     @cached_property
     def lines(self) -> list[str]:
         """The lines of a text matrix."""
-        breaks = (self.content.count(ending) for ending in (b"\n", b"\r"))
-        if len(self.content) > MAX_TEXT_BYTES or max(breaks) > MAX_LINES:
-            raise InputError(
-                f"{self.path} is past the limit for a text matrix, {MAX_TEXT_BYTES // MEGABYTE} MB "
-                f"and {MAX_LINES:,} lines; save it as a sparse .npz"
-            )
-        lines = decode(self.content, self.path).split("\n")
-        if max(map(len, lines)) > MAX_LINE_BYTES:
-            raise InputError(
-                f"{self.path} has a line past the limit of {MAX_LINE_BYTES // MEGABYTE} MB; "
-                "write one row to a line"
-            )
-        return lines
+        size = _TextSize(self.path)
+        for chunk in _chunks(io.BytesIO(self.content)):
+            size.add(chunk)
+        return decode(self.content, self.path).split("\n")
 
     @cached_property
     def tables(self) -> list[NumberTable]:
@@ -116,6 +110,44 @@ class InputFile:
             raise table.doubt or others[0].as_second_table()
         table.require_integers()
         return table
+
+
+@dataclass
+class _TextSize:
+    """The size of a text matrix so far. It is counted in bytes, because decoding is slow."""
+
+    path: Path
+    total: int = 0
+    newlines: int = 0
+    returns: int = 0
+    last_line: int = 0
+
+    def add(self, chunk: bytes) -> None:
+        """Count the next chunk, which is shorter than the longest line allowed."""
+        self.total += len(chunk)
+        self.newlines += count_byte(chunk, b"\n")
+        self.returns += count_byte(chunk, b"\r")
+        if self.total > MAX_TEXT_BYTES or max(self.newlines, self.returns) > MAX_LINES:
+            raise InputError(
+                f"{self.path} is past the limit for a text matrix, {MAX_TEXT_BYTES // MEGABYTE} MB "
+                f"and {MAX_LINES:,} lines; save it as a sparse .npz"
+            )
+        ends = [at for at in map(chunk.find, b"\n\r") if at >= 0]
+        self.last_line += min(ends, default=len(chunk))
+        if self.last_line > MAX_LINE_BYTES:
+            raise InputError(
+                f"{self.path} has a line past the limit of {MAX_LINE_BYTES // MEGABYTE} MB; "
+                "write one row to a line"
+            )
+        if ends:
+            self.last_line = len(chunk) - 1 - max(map(chunk.rfind, b"\n\r"))
+
+
+def count_byte(content: bytes, byte: bytes) -> int:
+    """Return what `content.count(byte)` does, several times faster."""
+    values = np.frombuffer(content, np.uint8)
+    starts = range(0, len(values) if byte in content else 0, MEGABYTE)
+    return sum(int(np.count_nonzero(values[at : at + MEGABYTE] == byte[0])) for at in starts)
 
 
 def require_unpacked_size(size: int, path: Path) -> None:
@@ -149,7 +181,7 @@ def read_within(path: Path, limit: int) -> bytes:
             return path.read_bytes()
         buffer = io.BytesIO()
         with path.open("rb") as pipe:
-            while chunk := pipe.read(MEGABYTE):
+            for chunk in _chunks(pipe):
                 buffer.write(chunk)
                 if buffer.tell() > limit:
                     raise too_large
@@ -158,11 +190,19 @@ def read_within(path: Path, limit: int) -> bytes:
         raise InputError(f"cannot read {path}: {error.strerror}; check the path") from None
 
 
-def gunzip(path: Path, content: bytes) -> bytes:
-    buffer = io.BytesIO()
+def _chunks(file: io.BufferedIOBase) -> Iterator[bytes]:
+    return iter(partial(file.read, MEGABYTE), b"")
+
+
+def gunzip(path: Path, content: bytes, *, matrix: bool = False) -> bytes:
+    buffer, size = io.BytesIO(), _TextSize(path)
+    is_text = matrix
     with damage_reported(path, "gzip"), gzip.GzipFile(fileobj=io.BytesIO(content)) as file:
-        while chunk := file.read(MEGABYTE):
+        for chunk in _chunks(file):
             require_unpacked_size(buffer.tell() + len(chunk), path)
+            # Every binary format has a zero byte in its header.
+            if is_text := is_text and b"\0" not in chunk:
+                size.add(chunk)
             buffer.write(chunk)
     return buffer.getvalue()
 

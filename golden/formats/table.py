@@ -100,6 +100,11 @@ class NumberTable:
         """The length of every row, or 0 if they differ."""
         return int(self.widths[0]) if len(self) and (self.widths == self.widths[0]).all() else 0
 
+    @property
+    def shape(self) -> tuple[int, int]:
+        """The number of rows, and the length of the longest."""
+        return len(self), int(self.widths.max())
+
     def row(self, index: int) -> Array:
         """The row's values; none past the last row."""
         if index >= len(self):

@@ -25,6 +25,8 @@ MAX_TABLES = 1000
 _SAMPLE = 200
 _NUMBERED = re.compile(r"\s*+[A-Za-z_]*+ ?(\d++) ?:(?!\d\d\b(?::|\s*+[,;\t]))")
 _ASSIGNED = re.compile(r"\s*+([A-Za-z_][\w ]{0,40}(?::?=|:))")
+_ELEMENT = re.compile(r"\s*+([A-Za-z]\w*+)[(\[](\d++)[)\]] *+= *+([-+.\deE]++);?\s*+")
+"""A value under a label such as MATLAB's `p(3)=0.1;` or C's `p[3] = 0.1;`."""
 _ENTRY = re.compile(
     r"\s*+\((?:np\.\w+\()?(\d++)\)?, *(?:np\.\w+\()?(\d++)\)?\)\s++(?:-> *)?(\S++)\s*"
 )
@@ -42,12 +44,19 @@ def parse_tables(lines: list[str], path: Path, expected: Expected) -> list[Numbe
     return _Walk(lines, path, expected).run()
 
 
+def _as_labelled_row(line: str) -> str:
+    """Spell an element as `p[3] = 0.1`, so that its semicolon is not taken for a delimiter."""
+    match = _ELEMENT.fullmatch(line)
+    return "{}[{}] = {}".format(*match.groups()) if match else line
+
+
 class _Walk:
     """One pass down the lines."""
 
     def __init__(self, lines: list[str], path: Path, expected: Expected) -> None:
         self.path = path
-        self.lines, self.comments = split_comments(lines, path)
+        lines, self.comments = split_comments(lines, path)
+        self.lines = [_as_labelled_row(line) if "=" in line else line for line in lines]
         last = islice(filter(None, reversed(self.lines)), 10 * _SAMPLE)
         ends = (line for line in last if _ENDS_IN_NUMBER.search(line[-30:]))
         sample = [x for x in islice(ends, _SAMPLE) if not (_RULE.fullmatch(x) or _LIST.search(x))]
@@ -100,12 +109,12 @@ class _Walk:
     def _read(self, at: int, pause: list[str] | None) -> int:
         """Take in the line, and return the index of the next one to read."""
         line = self.lines[at]
-        entry = _ENTRY.fullmatch(line)
+        entry, is_setting = _ENTRY.fullmatch(line), titles.SETTING.match(line)
         if entry and (value := self.dialect.number(entry[3])) is not None:
             self._add(at, [float(entry[1]), float(entry[2]), value], "entries", pause)
-        elif not titles.SETTING.match(line) and (start := self._literal_start(line)) is not None:
+        elif not is_setting and (start := self._literal_start(line)) is not None:
             return self._read_literal(at, start, pause)
-        elif not self._read_row(at, pause):
+        elif is_setting or not self._read_row(at, pause):
             self._close(pause)
             self._add_title(at, line)
         return at + 1
@@ -116,11 +125,11 @@ class _Walk:
     def _read_row(self, at: int, pause: list[str] | None) -> bool:
         line, label = self.lines[at], ""
         if self.numbered and (match := _NUMBERED.match(line)):
-            row = self._values(line[match.end() :], 0, may_be_empty=True)
+            row = self._values(line[match.end() :], 0)
             if row is not None:
                 self._add(at, [float(match[1]), *row], "numbered", pause)
             return row is not None
-        row = None if titles.SETTING.match(line) else self._values(line, self.margin)
+        row = self._values(line, self.margin)
         if row and self.margin:
             label = " ".join(self.dialect.cells(line)[: self.margin]).strip().rstrip(" =:")
         elif not row and (row := self._assigned_row(at)):
@@ -134,21 +143,21 @@ class _Walk:
         self._add(at, row, "packed" * bool(self.dialect.packed), pause, label)
         return True
 
-    def _values(self, line: str, margin: int, *, may_be_empty: bool = False) -> Cells | None:
+    def _values(self, line: str, margin: int) -> Cells | None:
         """The row, if the line has `margin` labels and then only numbers or empty cells."""
         cells, number = self.dialect.cells(line), self.dialect.number
         if any(number(cell) is not None or MISSING.fullmatch(cell) for cell in cells[:margin]):
             return None
         cells = self.dialect.unpacked(cells[margin:])
         row = [number(cell) if cell else None for cell in cells]
-        if row.count(None) > cells.count("") or not (any(cells) or may_be_empty):
+        if row.count(None) > cells.count(""):
             return None
         return row if any(cells) else []
 
     def _assigned_row(self, at: int) -> Cells | None:
         """The row in `H = 1 0 1`, if the line below continues it, or it stands alone."""
         line = self.lines[at]
-        match = None if titles.SETTING.match(line) else _ASSIGNED.match(line)
+        match = _ASSIGNED.match(line)
         if not match or not (row := self._values(" " + line[match.end() :], 0)):
             return None
         count = len(row) - row.count(None)
@@ -234,7 +243,7 @@ class _Walk:
 
     def _close(self, pause: list[str] | None = None) -> None:
         if self.rows:
-            table = self.rows.table(self.path, self.dialect, self.above, self.margin)
+            table = self.rows.under(self.above, self.path, self.dialect, self.margin)
             if table.layout == "nested" and len(table) == 1:
                 table = replace(table, layout="flat")
             self._keep(table)

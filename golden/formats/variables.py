@@ -86,11 +86,16 @@ def choose(variables: Mapping[str, Variable], source: InputFile, hints: Hints) -
 
 
 def several(variables: Mapping[str, Variable], names: list[str], source: InputFile) -> InputError:
-    listed = [f"{name} ({' x '.join(map(str, variables[name].shape))})" for name in names[:8]]
+    shapes = {name: variables[name].shape for name in names}
     return InputError(
-        f"{source.path} holds several matrices: {', '.join(listed)}; choose with --variable NAME, "
+        f"{source.path} holds several matrices: {listed(shapes)}; choose with --variable NAME, "
         "and for a CSS pair add --hz-variable NAME"
     )
+
+
+def listed(shapes: Mapping[str, tuple[int, ...]]) -> str:
+    """Return the first few names, each with its shape."""
+    return ", ".join(f"{name} ({' x '.join(map(str, shapes[name]))})" for name in list(shapes)[:8])
 
 
 def _is_matrix(array: Any) -> bool:

@@ -13,9 +13,10 @@ from golden.formats import matlab
 from golden.formats.cells import Expected
 from golden.formats.numpy_files import parse_npy, parse_npz, recognises_npy, recognises_npz
 from golden.formats.parts import is_anonymous, named_parts
-from golden.formats.source import InputFile, require_unpacked_size
+from golden.formats.source import InputFile, damage_reported, require_unpacked_size
 from golden.formats.table import NumberTable
 from golden.formats.text import parse_tables
+from golden.formats.variables import listed
 
 Fits = Callable[[tuple[int, ...]], bool]
 """Whether an array of this shape could be the one."""
@@ -46,7 +47,9 @@ def stored_array(
     if sparse.issparse(array):
         require_unpacked_size(array.shape[0] * array.shape[1] * array.dtype.itemsize, source.path)
         if array.format == "csc":
-            _require_sound(array, source)
+            # SciPy's compiled routines trust the indices.
+            with damage_reported(source.path, "a sparse matrix"):
+                array.check_format(full_check=True)
         return np.asarray(array.toarray())
     return np.asarray(array)
 
@@ -66,19 +69,11 @@ def text_table(
     if len(tables) > 1 and variable is None and any(map(is_anonymous, tables)):
         first, second, *_ = tables.values()
         raise first.doubt or second.as_second_table()
-    shapes = {name: (len(table), int(table.widths.max())) for name, table in tables.items()}
+    shapes = {name: table.shape for name, table in tables.items()}
     table = tables[_chosen(source, shapes, fits, called, variable)]
     if table.layout == "entries":
         raise table.error(0, "lists the entries of a sparse matrix; write every value out")
     return table
-
-
-def _require_sound(array: Any, source: InputFile) -> None:
-    """SciPy's compiled routines trust the indices."""
-    try:
-        array.check_format(full_check=True)
-    except ValueError:
-        raise InputError(f"{source.path} has a damaged sparse matrix; save it again") from None
 
 
 def _chosen(
@@ -97,10 +92,9 @@ def _chosen(
     if len(fitting) > 1:
         fitting = [name for name in fitting if re.search(called, name, re.IGNORECASE)]
     if len(fitting) != 1:
-        listed = [f"{name} ({' x '.join(map(str, shape))})" for name, shape in shapes.items()]
         raise InputError(
-            f"{source.path} holds several arrays: {', '.join(listed[:8])}; save one alone, or "
-            "choose frames with --variable NAME"
+            f"{source.path} holds several arrays: {listed(shapes)}; save one alone, or choose "
+            "frames with --variable NAME"
         )
     warn(f"{source.path}: assumed the variable {fitting[0]}, and left the others unread")
     return fitting[0]

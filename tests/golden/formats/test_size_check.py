@@ -1,10 +1,13 @@
+import gzip
+import io
+
 import numpy as np
 import pytest
 
 from golden.base.errors import InputError
 from golden.catalog.load import load_code
 from golden.codes import gf2, limits
-from golden.formats import size_check
+from golden.formats import size_check, source
 from golden.formats.alist import format_alist
 from golden.formats.dense import format_csv
 from golden.formats.market import format_market
@@ -52,3 +55,36 @@ def test_too_many_ones_are_refused_unparsed_and_the_limit_itself_is_read(
 @pytest.mark.parametrize("line", ["# 1 1 1 1\n", "-1 -1 -1 -1 -1\n", "5 7 0\n", "0.25 0 0 0 0\n"])
 def test_numbers_that_are_not_ones_do_not_count(line, tmp_path):
     assert size_check.fewest_ones(InputFile(tmp_path, line.encode() * 20_000)) <= 0
+
+
+@pytest.fixture
+def small_limits(monkeypatch):
+    limits = {"MEGABYTE": 16, "MAX_LINE_BYTES": 40, "MAX_LINES": 20, "MAX_TEXT_BYTES": 300}
+    for name, value in limits.items():
+        monkeypatch.setattr(source, name, value)
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [("0 " * 500, "a line past"), ("\r" * 1000, "20 lines"), (("0 " * 15 + "\n") * 19, "20 lines")],
+    ids=["line", "lines", "bytes"],
+)
+def test_compressed_text_is_refused_before_its_end(text, cause, tmp_path, small_limits):
+    # The damaged end would give another error, if it were reached.
+    (tmp_path / "h").write_bytes(gzip.compress(text.encode())[:-4])
+    with pytest.raises(InputError, match=cause):
+        load_code(tmp_path / "h")
+
+
+@pytest.mark.parametrize("ending", [b"\n", b"\r", b"\r\n"])
+def test_a_line_is_measured_across_chunks(ending, tmp_path, small_limits):
+    assert len(InputFile(tmp_path, (b"1" * 40 + ending) * 5).lines) == 6
+    with pytest.raises(InputError, match="a line past"):
+        assert InputFile(tmp_path, b"1" + ending + b"1" * 41 + ending).lines
+
+
+def test_a_compressed_array_has_no_lines_to_limit(tmp_path, small_limits):
+    buffer = io.BytesIO()
+    np.save(buffer, np.eye(20))
+    (tmp_path / "h").write_bytes(gzip.compress(buffer.getvalue()))
+    assert load_code(tmp_path / "h").h.nnz == 20

@@ -5,6 +5,8 @@ The line is far slower than the core. So a request's beats wait in block memory 
 known, and then enter the core without gaps. The answers' beats wait in a second memory.
 """
 
+from collections.abc import Mapping
+
 from amaranth import Cat, Module, Signal, Value
 from amaranth.lib import data
 from amaranth.lib.memory import Memory, ReadPort
@@ -19,7 +21,9 @@ from hdl.lib.blocks import register, wire
 class PacketServer(Server):
     """A DECODE request holds whole frames, and the reply has each beat of their answers."""
 
-    def __init__(self, sizes: LinkSizes, greeting: bytes, interface: Interface) -> None:
+    def __init__(
+        self, sizes: LinkSizes, facts: Mapping[Request, bytes], interface: Interface
+    ) -> None:
         data_bits, user_bits = 8 * interface.frames.data_bytes, interface.frames.user_bits
         ports = {
             "frame_data": Out(data_bits),
@@ -28,7 +32,7 @@ class PacketServer(Server):
             "result_user": In(interface.answers.user_bits),
             "result_last": In(1),
         }
-        super().__init__(sizes, greeting, ports)
+        super().__init__(sizes, facts, ports)
         self._lengths[Request.DECODE] = 0  # Any length: `_left` counts only the CRC's bytes.
         beat = data.StructLayout({"data": data_bits, "user": user_bits, "last": 1})
         answer = data.StructLayout(

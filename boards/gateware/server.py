@@ -5,6 +5,7 @@ One shift register takes a request's payload in at its top and gives the reply's
 So a frame of any width needs no multiplexer, and the wide enables come straight from registers.
 """
 
+from collections.abc import Mapping
 from typing import Any
 
 from amaranth import Array, Cat, Const, Module, Mux, Signal, Value
@@ -17,14 +18,19 @@ from hdl.lib.blocks import Block
 
 
 class Server(Block):
-    """Nothing is done for a request until its length and its CRC have been found right."""
+    """Nothing is done for a request until its length and its CRC have been found right.
+
+    `facts` has the reply's payload for each request that always gets the same one, such as HELLO.
+    """
 
     def __init__(
-        self, sizes: LinkSizes, greeting: bytes, further_ports: dict[str, Any] | None = None
+        self,
+        sizes: LinkSizes,
+        facts: Mapping[Request, bytes],
+        further_ports: dict[str, Any] | None = None,
     ) -> None:
-        self._sizes, self._greeting = sizes, greeting
-        self._lengths = {
-            Request.HELLO: 0,
+        self._sizes, self._facts = sizes, facts
+        self._lengths = dict.fromkeys(facts, 0) | {
             Request.DECODE: sizes.frame,
             Request.READ: ADDRESS_BYTES,
             Request.WRITE: REGISTER_BYTES + ADDRESS_BYTES,
@@ -34,7 +40,8 @@ class Server(Block):
         self._incoming = Signal(8, name="incoming")
         self._shift = Signal(name="shift")
         self._load_register = Signal(name="load_register")
-        self._left = Signal(range(max(longest + CRC_BYTES, len(greeting)) + 1), name="left")
+        most_left = max(longest + CRC_BYTES, *map(len, facts.values()))
+        self._left = Signal(range(most_left + 1), name="left")
         self._request = Signal(8, name="request")
         self._reply = Signal(8, name="reply")
         self._sequence = Signal(16, name="sequence_number")
@@ -138,7 +145,11 @@ class Server(Block):
             m.d.sync += [reply.eq(Reply.DONE), cycles.eq(0)]
             m.next = "reply"
             with m.If(request == Request.HELLO):
-                m.d.sync += [self.greeted.eq(1), self.restart.eq(1), left.eq(len(self._greeting))]
+                m.d.sync += [self.greeted.eq(1), self.restart.eq(1)]
+            with m.If(request.matches(*self._facts)):
+                for kind, fact in self._facts.items():
+                    with m.If(request == kind):
+                        m.d.sync += left.eq(len(fact))
             with m.Elif(~self.greeted):
                 m.d.sync += reply.eq(Reply.RESET)
             with m.Elif(request == Request.WRITE):
@@ -189,9 +200,10 @@ class Server(Block):
 
     def _give_byte(self, m: Module) -> None:
         item, left = self.replies.payload, self._left
-        greeting = Array(Const(byte, 8) for byte in reversed(self._greeting))
-        place = left[: len(self._greeting).bit_length()]
-        byte = Mux(self._request == Request.HELLO, greeting[place], self._buffer[:8])
+        byte = self._buffer[:8]
+        for kind, fact in self._facts.items():
+            backwards = Array(Const(each, 8) for each in reversed(fact))
+            byte = Mux(self._request == kind, backwards[left[: len(fact).bit_length()]], byte)
         m.d.comb += [self.replies.valid.eq(1), item.byte.eq(byte), item.last.eq(left == 0)]
         with m.If(self.replies.ready):
             m.d.sync += self._shift.eq(1)

@@ -22,7 +22,7 @@ from boards.gateware.framing import Deframer, Framer
 from boards.gateware.packet_server import PacketServer
 from boards.gateware.server import Server
 from boards.gateware.uart import FEWEST_CYCLES_PER_BIT, Receiver, Transmitter
-from boards.link.protocol import VERSION, Greeting, LinkSizes, design_identity
+from boards.link.protocol import CLOCK_BYTES, VERSION, Greeting, LinkSizes, Request, design_identity
 from boards.montecarlo.engine import MonteCarlo
 from boards.montecarlo.registers import supports
 from golden.base.errors import InputError
@@ -52,11 +52,12 @@ _FROM_CORE = {
 
 
 def board_verilog(
-    design: Design, core: Core, *, cycles_per_bit: int, monte_carlo: bool
+    design: Design, core: Core, *, cycles_per_bit: int, monte_carlo: bool, hertz: int | None = None
 ) -> tuple[str, str]:
     """The top module's name, and its Verilog with the design folder's own core appended.
 
     A core that the Monte Carlo engine cannot drive gets none, whatever `monte_carlo` says.
+    `hertz` is the clock that the board reports to the host. A simulated board has none.
     """
     if cycles_per_bit < FEWEST_CYCLES_PER_BIT:
         raise InputError(
@@ -65,7 +66,7 @@ def board_verilog(
         )
     top = f"{core.top}_board"
     engine = MonteCarlo(design, core) if monte_carlo and supports(design, core) else None
-    text = block_verilog(BoardTop(design, core, cycles_per_bit, engine), top)
+    text = block_verilog(BoardTop(design, core, cycles_per_bit, engine, hertz), top)
     return top, f"{text}\n{design.verilog(core).decode(errors='replace')}"
 
 
@@ -75,12 +76,20 @@ class BoardTop(Block):
     resettable = True
 
     def __init__(
-        self, design: Design, core: Core, cycles_per_bit: int, engine: MonteCarlo | None
+        self,
+        design: Design,
+        core: Core,
+        cycles_per_bit: int,
+        engine: MonteCarlo | None,
+        hertz: int | None,
     ) -> None:
         self._core, self._cycles_per_bit, self._engine = core, cycles_per_bit, engine
         self._sizes = LinkSizes.of(core)
         identity = design_identity(design, core)
-        self._greeting = Greeting(VERSION, engine is not None, self._sizes.queue, identity)
+        greeting = Greeting(VERSION, engine is not None, self._sizes.queue, identity, bool(hertz))
+        self._facts = {Request.HELLO: greeting.encode()}
+        if hertz:
+            self._facts[Request.CLOCK] = hertz.to_bytes(CLOCK_BYTES, "little")
         super().__init__(
             {"uart_rx": In(1, init=1), "uart_tx": Out(1, init=1), "status": Out(STATUS_BITS)}
         )
@@ -107,10 +116,10 @@ class BoardTop(Block):
         return m
 
     def _server(self) -> Server:
-        interface, greeting = self._core.interface, self._greeting.encode()
+        interface = self._core.interface
         if interface.tlast:
-            return PacketServer(self._sizes, greeting, interface)
-        return Server(self._sizes, greeting)
+            return PacketServer(self._sizes, self._facts, interface)
+        return Server(self._sizes, self._facts)
 
     def _add_core(self, m: Module, server: Server) -> None:
         widths = self._core.interface.input_widths | self._core.interface.output_widths

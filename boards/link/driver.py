@@ -11,7 +11,15 @@ from boards.link import protocol
 from boards.link.errors import BoardReset, LinkError, WrongBitstream
 from boards.link.exchange import Exchange
 from boards.link.payloads import read_replies, request_payloads
-from boards.link.protocol import ADDRESS_BYTES, REGISTER_BYTES, Greeting, LinkSizes, Reply, Request
+from boards.link.protocol import (
+    ADDRESS_BYTES,
+    CLOCK_BYTES,
+    REGISTER_BYTES,
+    Greeting,
+    LinkSizes,
+    Reply,
+    Request,
+)
 from golden.base.errors import CheckError, InputError, warn
 from hdl.architectures.interface import Beats
 from hdl.design.folder import Design
@@ -64,7 +72,8 @@ class Board:
     """Greets the board on an open port, and refuses it unless it holds this core.
 
     A call gives a checked answer, or raises once the board has been silent for `patience` seconds.
-    `source` labels the results, and nothing else depends on it.
+    `source` labels the results, and nothing else depends on it. `megahertz` is the clock that the
+    board says it runs at, or None if its bitstream does not say.
     """
 
     def __init__(
@@ -81,6 +90,7 @@ class Board:
         self.name = name or str(port.port)
         self.identity = protocol.design_identity(design, core)
         self.resets = 0
+        self.megahertz: float | None = None
         self._port, self._sizes = port, LinkSizes.of(core)
         self._registers_lost = False
         # An earlier program may have left the queue full.
@@ -182,7 +192,12 @@ class Board:
                 f"{self.design.path / self.core.file} is {self.identity.hex()[:12]}; {_RELOAD}"
             )
         self._exchange.window = greeting.queue_bytes
+        self.megahertz = self._ask_clock() if greeting.tells_clock else None
         return greeting
+
+    def _ask_clock(self) -> float:
+        ((_, reply),) = self._exchange.run(Request.CLOCK, [b""])
+        return int.from_bytes(self._payload(reply, CLOCK_BYTES), "little") / 1e6
 
     def _payload(self, reply: protocol.Packet, length: int) -> bytes:
         if reply.kind == Reply.BUSY:

@@ -19,7 +19,7 @@ DEFAULT_BAUD = 1_000_000
 FLAG, ESCAPE, ESCAPE_MASK = 0x7E, 0x7D, 0x20
 HEADER_BYTES, CRC_BYTES = 3, 4
 SEQUENCES = 2**16
-ADDRESS_BYTES, REGISTER_BYTES = 2, 4
+ADDRESS_BYTES, REGISTER_BYTES, CLOCK_BYTES = 2, 4, 4
 IDENTITY_BYTES = 16
 MOST_STREAM_BEATS = 1024
 """A board stores a whole frame, so it needs a limit where the core has none."""
@@ -33,6 +33,7 @@ class Request(IntEnum):
     DECODE = 0x02
     READ = 0x03
     WRITE = 0x04
+    CLOCK = 0x05
 
 
 class Reply(IntEnum):
@@ -86,15 +87,18 @@ class Greeting(NamedTuple):
     monte_carlo: bool
     queue_bytes: int
     identity: bytes
+    tells_clock: bool = False
+    """Whether the board answers CLOCK. The first release's bitstreams do not."""
 
     def encode(self) -> bytes:
         exponent = self.queue_bytes.bit_length() - 1
-        return bytes([self.version, self.monte_carlo, exponent]) + self.identity
+        features = self.monte_carlo | self.tells_clock << 1
+        return bytes([self.version, features, exponent]) + self.identity
 
     @classmethod
     def decode(cls, payload: bytes) -> "Greeting":
         version, features, exponent = payload[:3].ljust(3, b"\0")
-        return cls(version, bool(features & 1), 1 << exponent, payload[3:])
+        return cls(version, bool(features & 1), 1 << exponent, payload[3:], bool(features & 2))
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from boards.gateware.top import STATUS_BITS, board_verilog
-from boards.link.protocol import DEFAULT_BAUD
+from boards.link.protocol import DEFAULT_BAUD, design_identity
 from boards.montecarlo.registers import RegisterMap, supports
 from boards.platforms import clocking
 from boards.platforms.catalog import find_board
@@ -16,6 +16,7 @@ from boards.platforms.fit import core_area, larger_boards, why_too_large, why_to
 from boards.platforms.layout import Job, Layout, TooLargeError
 from boards.platforms.pinout import read_pinout
 from boards.platforms.shell import TOP, make_shell
+from boards.platforms.vivado_output import Settings, note_origin
 from golden.base.errors import CheckError, InputError
 from golden.base.files import read_bytes, sha256, write_atomically
 from golden.base.progress import announce
@@ -43,7 +44,10 @@ class Bitstream:
     cycles_per_bit: int
     baud_error: float
     monte_carlo: bool
+    identity: str | None = None
     not_run: bool = False
+    outdated: str | None = None
+    """What Vivado's bitstream beside this project was made for, if not for this project."""
     sha256: str | None = None
     fmax_mhz: float | None = None
     luts: int | None = None
@@ -72,10 +76,8 @@ def build_bitstream(
     `monte_carlo` adds that block if it supports the design.
     """
     build = _Build(design, core, board_name, baud, monte_carlo and supports(design, core))
-    if megahertz is None and build.board.needs_vivado:
-        megahertz = VIVADO_MEGAHERTZ
     clock = None if megahertz is None else clocking.requested_clock(build.clocks, megahertz)
-    result = build.project(clock) if clock and build.board.needs_vivado else build.bitstream(clock)
+    result = build.project(clock) if build.board.needs_vivado else build.bitstream(clock)
     facts = result.as_dict() | {"path": result.path.name}
     write_atomically(build.file("json"), json.dumps(facts, indent=2) + "\n")
     return result
@@ -88,6 +90,8 @@ class _Build:
         self.pinout = read_pinout(self.board)
         self.target = self.pinout.target
         self.clocks = clocking.usable_clocks(self.pinout, baud)
+        self.board.bridge.require_baud(baud, self.board.title)
+        self.identity = design_identity(design, core).hex()
 
     def file(self, suffix: str) -> Path:
         return self.design.path / "boards" / self.name / f"{self.core.sector}.{suffix}"
@@ -121,7 +125,10 @@ class _Build:
             available_logic_cells=layout.available_logic_cells,
         )
 
-    def project(self, clock: Clock) -> Bitstream:
+    def project(self, requested: Clock | None) -> Bitstream:
+        origin = note_origin(self.file("bit"), self.design.verilog(self.core), self.identity)
+        usual = origin.megahertz if origin else VIVADO_MEGAHERTZ
+        clock = requested or clocking.requested_clock(self.clocks, usual)
         job = self._job(clock, self.monte_carlo)
         script = render(
             "boards.platforms",
@@ -139,9 +146,15 @@ class _Build:
         }
         for path, text in contents.items():
             if not path.is_file() or read_bytes(path) != text.encode():
-                _remove(self.file("bit"))
                 write_atomically(path, text)
-        return replace(self._describe(self.file("tcl"), clock), not_run=True)
+        wanted = Settings(
+            megahertz=clock.megahertz,
+            baud=clock.baud,
+            monte_carlo=self.monte_carlo,
+            identity=self.identity,
+        )
+        outdated = origin.difference(wanted) if origin else None
+        return replace(self._describe(self.file("tcl"), clock), not_run=True, outdated=outdated)
 
     def _require_room(self) -> None:
         """Refuses what surely cannot fit, before the gateware is even generated."""
@@ -160,7 +173,11 @@ class _Build:
 
     def _job(self, clock: Clock, monte_carlo: bool) -> Job:
         top, gateware = board_verilog(
-            self.design, self.core, cycles_per_bit=clock.cycles_per_bit, monte_carlo=monte_carlo
+            self.design,
+            self.core,
+            cycles_per_bit=clock.cycles_per_bit,
+            monte_carlo=monte_carlo,
+            hertz=round(clock.pll.hertz),
         )
         shell = make_shell(
             self.board, self.pinout, clock.pll, gateware=top, status_bits=STATUS_BITS
@@ -190,6 +207,7 @@ class _Build:
             cycles_per_bit=clock.cycles_per_bit,
             baud_error=clock.baud_error,
             monte_carlo=self.monte_carlo,
+            identity=self.identity,
         )
 
     def _too_slow(self, clock: Clock, layout: Layout, slower: Clock | None) -> CheckError:

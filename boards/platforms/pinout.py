@@ -45,7 +45,7 @@ def read_pinout(board: BoardEntry) -> Pinout:
 
     def pin(port: str, path: str, *, is_output: bool) -> Pin:
         pins, attributes = _find(platform, path)
-        (site,) = pins.names
+        (site,) = [board.moved_pins[path]] if path in board.moved_pins else pins.names
         return Pin(
             port=port, site=site, is_output=is_output, inverted=pins.invert, attributes=attributes
         )

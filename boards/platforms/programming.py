@@ -6,7 +6,7 @@ import tempfile
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from boards.platforms.catalog import BOARDS, find_board
+from boards.platforms.catalog import BOARDS, find_board, other_revisions
 from golden.base.errors import InputError, MissingToolError
 from golden.base.files import read_bytes, sha256
 from golden.base.progress import announce
@@ -67,9 +67,14 @@ def program(bitstream: "Bitstream", board_name: str) -> None:
         unconfigured = [line for line in lines if line.startswith("cdone:")][-1:] == ["cdone: low"]
         if failed or unconfigured:
             cause = first_error(log) if failed else "CDONE stayed low"
+            revisions = "".join(
+                f"; for the {BOARDS[other].title}, use --board {other}"
+                for other in other_revisions(board_name)
+                if BOARDS[other].programmer != board.programmer
+            )
             raise MissingToolError(
                 f"{board.programmer[0]} could not load the {board.title} ({cause}); check the "
-                "cable, your permission to use it, and that any jumpers select SRAM"
+                f"cable, your permission to use it, and that any jumpers select SRAM{revisions}"
             )
 
 
@@ -79,9 +84,15 @@ def _loadable(bitstream: "Bitstream") -> Path:
         if sha256(read_bytes(path)) != bitstream.sha256:
             raise InputError(f"{path} has changed since it was built; build it again")
         return path
-    if not path.with_suffix(".bit").is_file():
+    made, vivado = (
+        path.with_suffix(".bit"),
+        f"`vivado -mode batch -source {shlex.quote(str(path))}`",
+    )
+    if not made.is_file():
+        raise InputError(f"{made} does not exist yet; make it with {vivado}")
+    if bitstream.outdated:
         raise InputError(
-            f"{path.with_suffix('.bit')} does not exist yet; make it with "
-            f"`vivado -mode batch -source {shlex.quote(str(path))}`"
+            f"{made} was made for {bitstream.outdated}, and has been kept but not loaded; "
+            f"ask for that again, or make a new one with {vivado}"
         )
-    return path.with_suffix(".bit")
+    return made

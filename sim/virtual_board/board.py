@@ -46,8 +46,12 @@ def build_program(
     *,
     monte_carlo: bool = False,
     cycles_per_bit: int = FEWEST_CYCLES_PER_BIT,
+    hertz: int | None = None,
 ) -> Path:
-    top, text = board_verilog(design, core, cycles_per_bit=cycles_per_bit, monte_carlo=monte_carlo)
+    """With `hertz`, the board reports that clock as a bitstream does."""
+    top, text = board_verilog(
+        design, core, cycles_per_bit=cycles_per_bit, monte_carlo=monte_carlo, hertz=hertz
+    )
     return verilator.build_harness(_BoardSource(core, text.encode(), top), MAIN)
 
 

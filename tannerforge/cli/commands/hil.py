@@ -35,7 +35,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--board", choices=BOARDS, help="the board that the bitstream is for")
     add_port_arguments(parser, "the default")
     add("--program", action="store_true", help="load the bitstream into the board's SRAM")
-    add("--bitstream", action="store_true", help="build it even though the port is virtual")
+    add("--bitstream", action="store_true", help="build it without loading it")
     add_clock_argument(parser, "the bitstream's clock (default: one that its route meets)")
     add("--no-monte-carlo", action="store_true", help="leave that block out, to save area")
     count = positive_integer
@@ -79,7 +79,7 @@ def _is_virtual(arguments: argparse.Namespace) -> bool:
 
 
 def _builds(arguments: argparse.Namespace) -> bool:
-    return bool(arguments.board) and (arguments.bitstream or not _is_virtual(arguments))
+    return bool(arguments.bitstream or arguments.program)
 
 
 def _check(arguments: argparse.Namespace) -> None:
@@ -94,7 +94,12 @@ def _check(arguments: argparse.Namespace) -> None:
     if arguments.program and _is_virtual(arguments):
         raise InputError("--program is for a physical board; add its --port, such as /dev/ttyUSB0")
     if arguments.clock and not _builds(arguments):
-        raise InputError("--clock is for a bitstream; add --board NAME --bitstream")
+        if not arguments.board or _is_virtual(arguments):
+            raise InputError("--clock is for a bitstream; add --board NAME --bitstream")
+        warn("--clock has no effect without --program, because the board keeps its bitstream")
+    if arguments.board:
+        entry = BOARDS[arguments.board]
+        entry.bridge.require_baud(baud, entry.title)
     if on_chip_options.wanted(arguments) and arguments.no_monte_carlo:
         raise InputError("--points runs on the Monte Carlo block; leave out --no-monte-carlo")
     if arguments.program:
@@ -113,7 +118,6 @@ def _run_core(arguments: argparse.Namespace, design: "Design", core: "Core") -> 
     if arguments.points:
         channels = on_chip_channels(design, core, arguments.channel, arguments.points)
     bitstream, fits, about = _prepare(arguments, design, core)
-    megahertz = bitstream.megahertz if bitstream and not bitstream.not_run else None
     with open_board(
         design,
         core,
@@ -123,6 +127,7 @@ def _run_core(arguments: argparse.Namespace, design: "Design", core: "Core") -> 
         monte_carlo=bitstream.monte_carlo if bitstream else bool(channels),
         wait=_REAPPEARING_SECONDS if arguments.program else 0,
     ) as board:
+        megahertz, clock_source = _clock(arguments, board, bitstream)
         found = check_board(board, arguments.frames, arguments.seed)
         points: list[dict[str, Any]] = []
         table: list[str] = []
@@ -132,7 +137,10 @@ def _run_core(arguments: argparse.Namespace, design: "Design", core: "Core") -> 
     least, most = min(found.latencies), max(found.latencies)
     latency = f"{least} to {most} cycles, {found.mean_cycles:.1f} on average ({board.source})"
     if megahertz:
-        latency += f"; {1000 * found.mean_cycles / megahertz:,.0f} ns at the bitstream's clock"
+        nanoseconds = 1000 * found.mean_cycles / megahertz
+        latency += f"; {nanoseconds:,.0f} ns at the {clock_source}'s clock, {megahertz:.4g} MHz"
+    elif not _is_virtual(arguments):
+        latency += "; no time is given, because the board's bitstream does not tell its clock"
     lines = [
         f"{core.top}: {found.mismatches:,} mismatches in {found.frames:,} frames ({board.source})",
         *([f"  first      {found.first}"] if found.first else []),
@@ -148,12 +156,40 @@ def _run_core(arguments: argparse.Namespace, design: "Design", core: "Core") -> 
         "source": board.source,
         "identity": board.identity.hex(),
         "bitstream": bitstream and bitstream.as_dict(),
+        "megahertz": megahertz,
+        "clock_source": clock_source,
         "fits": fits,
         "repeats": board.repeats,
         "resets": board.resets,
         "points": points,
     }
     return Outcome(data=data | found.as_dict(), text="\n".join(lines))
+
+
+def _clock(
+    arguments: argparse.Namespace, board: "Board", bitstream: "Bitstream | None"
+) -> tuple[float | None, str | None]:
+    """Return the clock that turns cycles into times, and whether it is a board's or a bitstream's.
+
+    A physical board may hold any bitstream of the design, so only its own word counts.
+    """
+    if _is_virtual(arguments):
+        if bitstream and not bitstream.not_run:
+            return bitstream.megahertz, "bitstream"
+        return None, None
+    if board.megahertz is None:
+        return None, None
+    if bitstream and abs(board.megahertz - bitstream.megahertz) > 1e-5:
+        remedy = (
+            "check that --port is the programmed board"
+            if arguments.program
+            else "add --program to load it"
+        )
+        warn(
+            f"the board runs at {board.megahertz:.4g} MHz, so it does not hold {bitstream.path}, "
+            f"which is for {bitstream.megahertz:.4g} MHz; {remedy}"
+        )
+    return board.megahertz, "board"
 
 
 def _prepare(
@@ -164,6 +200,8 @@ def _prepare(
     from boards.platforms.fit import why_too_large
     from boards.platforms.programming import program
 
+    if not _builds(arguments) and not _is_virtual(arguments):
+        return None, None, "the one that the board already holds; --program loads a new one"
     if not arguments.board:
         return None, None, "none was built; add --board NAME --bitstream"
     title = BOARDS[arguments.board].title
@@ -187,6 +225,8 @@ def _prepare(
             f"{built.path}, for the {title} at {built.megahertz:.4g} MHz and {built.baud:,} baud; "
             f"it reaches {built.fmax_mhz:.4g} MHz with {built.luts:,} LUTs (routed)"
         )
+    if built.outdated:
+        about += f"; the bitstream beside it was made for {built.outdated}"
     announce(f"wrote {built.path}")
     if arguments.program:
         program(built, arguments.board)

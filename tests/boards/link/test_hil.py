@@ -7,7 +7,7 @@ from boards.platforms.bitstream import Bitstream
 from golden.decoders.factory import draw_stimuli
 from golden.formats.frames import write_frames
 from sim import board_check
-from sim.virtual_board.board import VirtualBoard
+from sim.virtual_board.board import VirtualBoard, build_program
 
 pytestmark = pytest.mark.tools
 
@@ -61,8 +61,9 @@ def test_a_design_that_cannot_fit_is_said_to(cli, rig, monkeypatch):
     assert "too large for the iCEBreaker" in result.out and "iCE40UP5K has 5,280" in result.err
 
 
-@pytest.mark.parametrize("asked", [False, True])
-def test_a_board_is_programmed_only_when_asked(cli, rig, port, monkeypatch, tmp_path, asked):
+@pytest.fixture
+def flow(monkeypatch, tmp_path):
+    """Stands in for the router and the programmer, and lists what they were asked to do."""
     built = Bitstream(
         path=tmp_path / "h.bit",
         board="ulx3s-85f",
@@ -76,14 +77,51 @@ def test_a_board_is_programmed_only_when_asked(cli, rig, port, monkeypatch, tmp_
         fmax_mhz=60.0,
         luts=1,
     )
-    loaded = []
-    monkeypatch.setattr("boards.platforms.bitstream.build_bitstream", lambda *_, **__: built)
+    steps = []
+
+    def build(*_, **__):
+        steps.append("route")
+        return built
+
+    def load(*what):
+        assert what == (built, "ulx3s-85f")
+        steps.append("load")
+
+    monkeypatch.setattr("boards.platforms.bitstream.build_bitstream", build)
     monkeypatch.setattr("boards.platforms.programming.require_programmer", lambda _: None)
-    monkeypatch.setattr("boards.platforms.programming.program", lambda *what: loaded.append(what))
-    words = ["--board", "ulx3s-85f", "--port", port, "--frames", 5, *["--program"] * asked]
-    result = cli("hil", rig.design.path, *words)
-    assert result.status == 0 and "h.bit" in result.out
-    assert loaded == [(built, "ulx3s-85f")] * asked
+    monkeypatch.setattr("boards.platforms.programming.program", load)
+    return steps
+
+
+@pytest.mark.parametrize(
+    ("flags", "steps"),
+    [
+        ([], []),
+        (["--clock", 50], []),
+        (["--bitstream"], ["route"]),
+        (["--program"], ["route", "load"]),
+    ],
+)
+def test_a_board_is_routed_for_and_programmed_only_when_asked(cli, rig, port, flow, flags, steps):
+    """The rig greets as the first release's bitstreams do, which do not tell their clock."""
+    result = cli(
+        "hil", rig.design.path, "--board", "ulx3s-85f", "--port", port, "--frames", 5, *flags
+    )
+    assert result.status == 0 and flow == steps and ("h.bit" in result.out) == bool(steps)
+    assert " ns " not in result.out and "does not tell its clock" in result.out
+    assert ("--clock has no effect" in result.err) == ("--clock" in flags)
+
+
+def test_times_are_at_the_clock_that_the_board_tells(cli, small_design, flow):
+    design = small_design("sbms")
+    with VirtualBoard(build_program(design, design.cores[0], hertz=26_250_000)) as virtual:
+        words = ["hil", design.path, "--port", virtual.port, "--frames", 5]
+        (core,) = cli(*words, "--json").json["cores"]
+        beside_another = cli(*words, "--board", "ulx3s-85f", "--bitstream")
+    assert (core["megahertz"], core["clock_source"], core["mismatches"]) == (26.25, "board", 0)
+    nanoseconds = core["latency"]["mean_cycles"] / 0.02625
+    assert f"{nanoseconds:,.0f} ns at the board's clock" in beside_another.out
+    assert "runs at 26.25 MHz" in beside_another.err and "--program" in beside_another.err
 
 
 def test_decode_gives_the_golden_file(cli, rig, port, tmp_path):
@@ -131,6 +169,7 @@ def test_bad_flags_are_refused(cli, rig, small_design, tmp_path):
     assert cli(*hil, "--board", "ulx3s-85f", "--program").refused("--port")
     assert cli(*hil, "--bitstream").refused("--board")
     assert cli(*hil, "--baud", 0).refused("--baud")
+    assert cli(*hil, "--board", "ulx3s-85f", "--baud", 12_000_000).refused("FT231X", "3000000")
     assert cli(*hil, "--shots", 5).refused("--points")
     assert cli(*hil, "--port", "loop://?nonsense").refused("--port")
     missing = cli(*hil, "--board", "ulx3s-85f", "--port", tmp_path / "absent")

@@ -8,6 +8,7 @@ from dataclasses import replace
 
 import pytest
 
+from boards.gateware.top import board_verilog
 from boards.platforms.bitstream import Bitstream, build_bitstream
 from boards.platforms.catalog import BOARDS
 from boards.platforms.layout import Job, Layout, TooLargeError
@@ -73,7 +74,7 @@ def test_an_ice40_bitstream_is_real_and_a_missed_clock_leaves_none(design, tmp_p
 
 @pytest.mark.tools
 def test_the_automatic_clock_is_lowered_until_it_is_met(design, monkeypatch, tmp_path):
-    tried = []
+    tried, told = [], []
 
     def reaching_20_mhz(job):
         tried.append(job.megahertz)
@@ -87,10 +88,16 @@ def test_the_automatic_clock_is_lowered_until_it_is_met(design, monkeypatch, tmp
             available_logic_cells=2,
         )
 
+    def telling(*arguments, hertz, **options):
+        told.append(hertz / 1e6)
+        return board_verilog(*arguments, hertz=hertz, **options)
+
     monkeypatch.setattr(Job, "lay_out", reaching_20_mhz)
+    monkeypatch.setattr("boards.platforms.bitstream.board_verilog", telling)
     built = build(design, "ice40-hx8k", monte_carlo=False)
     assert len(tried) == 2 and tried[0] > 20 > tried[1] == built.megahertz > 17
     assert built.path.read_text() == str(built.megahertz)
+    assert told == pytest.approx(tried)
 
 
 @pytest.mark.tools
@@ -138,8 +145,37 @@ def test_vivado_gets_a_project_that_is_marked_as_not_run(design, programmer):
     from_vivado.write_text("bits")
     program(build(design, "arty-a7-100t", monte_carlo=False), "arty-a7-100t")
     assert json.loads(calls.read_text())[-1] == str(from_vivado)
-    build(design, "arty-a7-100t", megahertz=40, monte_carlo=False)
-    assert not from_vivado.exists()
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:.*has changed since it was built")
+def test_vivado_s_bitstream_is_kept_and_loaded_only_for_what_it_was_made(design, programmer):
+    def load(**options):
+        program(build(design, "arty-a7-100t", monte_carlo=False, **options), "arty-a7-100t")
+
+    programmer("openFPGALoader")
+    script = build(design, "arty-a7-100t", megahertz=40, monte_carlo=False).path
+    assert "delete" not in script.read_text()
+    from_vivado, facts = script.with_suffix(".bit"), script.with_suffix(".json")
+    from_vivado.write_text("an hour's work")
+    # As the first release left it: with other gateware, and no identity among its facts.
+    gateware = script.with_suffix(".v")
+    gateware.write_text("// released\n" + gateware.read_text())
+    facts.write_text(re.sub(r'"identity": "\w+",', "", facts.read_text()))
+
+    for _ in range(2):
+        with pytest.raises(InputError, match=r"made for --clock 40\.00.*kept.*vivado -mode"):
+            load(megahertz=25)
+    load()
+    with pytest.raises(InputError, match="made for --baud 1000000"):
+        load(baud=500_000)
+    core_file = design.path / design.cores[0].file
+    core_file.write_text(core_file.read_text() + "// edited\n")
+    with pytest.raises(InputError, match="another build of the design"):
+        load(megahertz=25)
+    assert from_vivado.read_text() == "an hour's work"
+    from_vivado.write_text("made again")
+    load(megahertz=25)
 
 
 @pytest.mark.slow
@@ -194,6 +230,7 @@ def bitstream(tmp_path):
     [
         ("ulx3s-85f", "openFPGALoader --board ulx3s --write-sram"),
         ("ecpix5-85f", "openFPGALoader --board ecpix5 --write-sram"),
+        ("ecpix5-85f-r03", "openFPGALoader --board ecpix5_r03 --write-sram"),
         ("ice40-hx8k", "iceprog -S"),
     ],
 )
@@ -231,6 +268,12 @@ def test_a_failed_load_is_reported(programmer, bitstream, prints, status, cause)
     programmer("iceprog", prints=prints, status=status)
     with pytest.raises(MissingToolError, match=cause):
         program(replace(bitstream, board="ice40-hx8k"), "ice40-hx8k")
+
+
+def test_a_failed_load_names_the_revision_with_another_cable(programmer, bitstream):
+    programmer("openFPGALoader", prints="unable to open ftdi device", status=1)
+    with pytest.raises(MissingToolError, match="--board ecpix5-85f-r03"):
+        program(replace(bitstream, board="ecpix5-85f"), "ecpix5-85f")
 
 
 def test_doctor_lists_the_programmers(cli, programmer):

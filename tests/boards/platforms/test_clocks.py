@@ -86,6 +86,23 @@ def test_part_and_pins_are_the_platform_s(name, device, flags, sites):
     assert pinout.leds
 
 
+@pytest.mark.parametrize(("name", "site"), [("ulx3s-85f", "L2"), ("ulx3s-85f-v316", "F1")])
+def test_each_ulx3s_holds_its_own_gpio0_high(name, site):
+    assert [pin.site for pin in read_pinout(BOARDS[name]).held_high] == [site]
+
+
+def test_a_baud_rate_must_be_one_that_the_usb_chip_makes():
+    ulx3s, arty = BOARDS["ulx3s-85f"].bridge, BOARDS["arty-a7-100t"].bridge
+    for baud in (300, 9600, 115_200, 921_600, 1_000_000, 1_500_000, 2_000_000, 3_000_000):
+        ulx3s.require_baud(baud, "board")
+        arty.require_baud(baud, "board")
+    arty.require_baud(12_000_000, "board")
+    with pytest.raises(InputError, match=r"stops at 3,000,000 baud; use --baud 3000000$"):
+        ulx3s.require_baud(4_000_000, "board")
+    with pytest.raises(InputError, match="use --baud 2000000 or --baud 3000000"):
+        ulx3s.require_baud(2_500_000, "board")
+
+
 RESET_BENCH = """
 module BUFG (input I, output O); assign O = I; endmodule
 module MMCME2_BASE #(parameter CLKIN1_PERIOD = 0, DIVCLK_DIVIDE = 0, CLKFBOUT_MULT_F = 0,

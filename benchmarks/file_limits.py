@@ -78,7 +78,8 @@ def write_past_the_limits(folder: Path) -> None:
 
     (folder / "bomb.alist.gz").write_bytes(gzip.compress(b"0 " * (1 << 19)) * 4096)
     (folder / "bomb.csv.gz").write_bytes(gzip.compress((b"0," * 511 + b"0\n") * 1024) * 4096)
-    (folder / "bomb.npy.gz").write_bytes(gzip.compress(BLOCK) * 4096)
+    array = gzip.compress((folder / "header.npy").read_bytes())
+    (folder / "bomb.npy.gz").write_bytes(array + gzip.compress(BLOCK) * 4096)
     (folder / "line.txt").write_bytes(b"0 " * (50 << 20))
     (folder / "line.txt.gz").write_bytes(gzip.compress(b"0 " * (1 << 19)) * 100)
     (folder / "lines.txt.gz").write_bytes(gzip.compress(b"\n" * (1 << 20)) * 100)

@@ -24,6 +24,8 @@ MAX_UNPACKED_BYTES = 256 * MEGABYTE
 MAX_TEXT_BYTES = 128 * MEGABYTE
 MAX_LINE_BYTES = 32 * MEGABYTE
 MAX_LINES = 8_000_000
+CHUNK_BYTES = 1 << 16
+"""Small enough to stay in the cache, which makes unpacking faster."""
 
 _FOREIGN = {
     b"\xfd7zXZ": "is compressed with xz; unpack it, or use gzip",
@@ -191,7 +193,7 @@ def read_within(path: Path, limit: int) -> bytes:
 
 
 def _chunks(file: io.BufferedIOBase) -> Iterator[bytes]:
-    return iter(partial(file.read, MEGABYTE), b"")
+    return iter(partial(file.read, CHUNK_BYTES), b"")
 
 
 def gunzip(path: Path, content: bytes, *, matrix: bool = False) -> bytes:

@@ -59,7 +59,7 @@ def test_numbers_that_are_not_ones_do_not_count(line, tmp_path):
 
 @pytest.fixture
 def small_limits(monkeypatch):
-    limits = {"MEGABYTE": 16, "MAX_LINE_BYTES": 40, "MAX_LINES": 20, "MAX_TEXT_BYTES": 300}
+    limits = {"CHUNK_BYTES": 16, "MAX_LINE_BYTES": 40, "MAX_LINES": 20, "MAX_TEXT_BYTES": 300}
     for name, value in limits.items():
         monkeypatch.setattr(source, name, value)
 

@@ -144,6 +144,6 @@ def _name_of_bit(core: Core, beat: int, bit: int) -> tuple[str, str | None]:
     place = beat * in_beat + bit
     if bit >= in_beat:
         return f"padding bit {bit} of m_axis_tdata", None
-    if place >= core.answer_width:
+    if place >= core.answer_width and not (core.codes or ())[1:]:
         return f"bit {bit} of m_axis_tdata", None
     return "the estimate", f"{'observable' if core.observables else 'variable'} {place}"

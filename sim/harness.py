@@ -41,7 +41,8 @@ _OUTCOME = np.dtype([("beats", "<i8"), ("cycles", "<i8")])
 
 def chunk_frames(core: Core) -> int:
     """Frames in one run of the program, few enough to keep memory small."""
-    return max(1, min(CHUNK_FRAMES, CHUNK_VALUES // max(core.m, core.n)))
+    longest = core.interface.frames.values * (core.interface.frames.beats or 1)
+    return max(1, min(CHUNK_FRAMES, CHUNK_VALUES // max(core.m, core.n, longest)))
 
 
 class RtlDecoder(ProblemDecoder):

@@ -2,6 +2,7 @@
 
 import os
 import sys
+from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -9,7 +10,9 @@ from typing import Any
 from golden.base.errors import InputError, suggest, warn
 from golden.catalog import named as catalog
 from golden.catalog.qldpc_codes import code_of_qldpc, is_from_qldpc
+from golden.catalog.standards.lists import STANDARDS
 from golden.codes.code import Code, css_pair
+from golden.codes.code_list import CodeList
 from golden.formats.advice import warn_if_css_blocks
 from golden.formats.priors import read_priors
 from golden.formats.registry import read_code
@@ -59,6 +62,28 @@ def load_code(
             raise InputError(f"the priors {priors} are neither numbers nor a file; check the path")
         priors = read_priors(Path(priors), code.n)
     return code if priors is None else replace(code, priors=priors)
+
+
+def load_codes(sources: Iterable[Any], **reading: Any) -> Code:
+    """The codes that one core is to serve, as `build_design` and `make_core` take them.
+
+    Each source is what `load_code` takes, with the keywords `reading`, or the name of a whole
+    standard: wifi, wimax, nr or dvbs2. A frame chooses its code by its place in the result.
+    """
+    given: list[Any] = [sources] if _is_path(sources) else list(sources)
+    standards = [each if is_standard(each) else None for each in given]
+    codes = [
+        load_code(each, **reading)
+        for source, standard in zip(given, standards, strict=True)
+        for each in (STANDARDS[standard] if standard else [source])
+    ]
+    if not codes:
+        raise InputError("the list of codes is empty; name at least one")
+    return codes[0] if len(codes) == 1 else CodeList.of(codes, None if given[1:] else given[0])
+
+
+def is_standard(source: Any) -> bool:
+    return isinstance(source, str) and source in STANDARDS and not Path(source).is_file()
 
 
 def _pair(first: Code, second: Code, files: list[str]) -> Code:
@@ -111,6 +136,11 @@ def _load_one(source: Any, hints: Hints) -> Code:
         code = code_of_qldpc(source)
     elif not _is_path(source):
         code = source if isinstance(source, Code) else Code.classical(source, name="matrix")
+    elif is_standard(source):
+        raise InputError(
+            f"{source} is a whole standard, which only `build` and `load_codes` take; name one "
+            f"of its codes, such as {STANDARDS[source][0]}"
+        )
     elif isinstance(source, str) and (built_in := catalog.built_in(source)):
         code = built_in
     elif _exists(source):

@@ -40,7 +40,7 @@ class CodeList(Code):
                 "a name of its own"
             )
         forms = [quasi_cyclic_form(code.h, code.structure.get(SINGLE)) for code in codes]
-        name = name or f"{names[0]} and {len(names) - 1} more"
+        name = name or " and ".join([names[0], f"{len(names) - 1} more"][: len(names)])
         return cls.around(codes[0], tuple(map(Member, names, forms)), name=name)
 
     @classmethod

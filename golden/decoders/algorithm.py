@@ -1,7 +1,7 @@
 """The Algorithm: all that a decoder family has in software, behind one face."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from typing import Any, ClassVar
 
 import numpy as np
@@ -103,6 +103,10 @@ class MessageAlgorithm(Algorithm):
     @abstractmethod
     def stimuli(self, problem: Problem, frames: int, random: np.random.Generator) -> Array:
         """Return port values, (frames, width), on which a core is checked."""
+
+    def replayed(self, problem: Problem, read: Callable[[int], Array]) -> Array:
+        """Return stimuli that were saved in a file. `read` gives its frames, at some width."""
+        return problem.port_values(read(problem.frame_width), quantized=True)
 
     def answer_key(self, spec: Any) -> Hashable:
         """Return a value that is equal for two specs only if they answer every frame alike."""

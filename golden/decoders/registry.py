@@ -68,10 +68,13 @@ PRESETS = {"valls": "sbms:bits=6,alpha=0.75,rounding=terms,negation=twos,prior=8
 
 def usual_decoder(code: "Code") -> str:
     """The decoder that a code gets when none is named."""
+    from golden.codes.code_list import CodeList
     from golden.codes.polar import PolarCode
 
     if isinstance(code, PolarCode):
         return "scl"
+    if isinstance(code, CodeList):
+        return "layered"
     return "sbms" if code.prefers_syndromes else "minsum"
 
 

@@ -239,7 +239,8 @@ def pack(form: BeatFormat, contents: Contents) -> Beats:
     if lengths is not None:
         values = values * (np.arange(width) < lengths[:, None])
         counts = -(-lengths.astype(np.int64) // form.values)
-    limit = min(most, form.beats or most)
+    # A core that flags a packet of the wrong length is sent some that are too long.
+    limit = most if lengths is not None and form.user_fields else min(most, form.beats or most)
     for wrong in counts[(counts < 1) | (counts > limit)][:1]:
         raise InputError(f"a packet would have {wrong} beats; give each from 1 to {limit}")
     if padding := most * form.values - width:

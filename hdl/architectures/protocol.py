@@ -72,6 +72,8 @@ class Architecture(ABC):
         "iterations": "the iterations used",
     }
     """What the datasheet says of each field of the status, and of s_axis_tuser."""
+    input_meanings: ClassVar[Mapping[str, str]] = {}
+    """For a field of s_axis_tuser that means something else in the status."""
     status_titles: ClassVar[Mapping[str, str]] = {
         "converged": "the convergence flag",
         "iterations": "the iteration count",
@@ -150,6 +152,13 @@ class Architecture(ABC):
     @abstractmethod
     def latencies(self, problem: Problem, decoded: Decoded) -> Array | None:
         """Return the cycles that the core takes for each answer, if the answers tell them."""
+
+    def bits_per_cycle(self, problem: Problem, iterations: int) -> list[float]:
+        """Return each code's throughput in information bits, if the core is built for throughput.
+
+        Frames come back to back, and each takes so many iterations.
+        """
+        return []
 
     def window_cycles(self, problem: Problem, decoded: Decoded) -> Array | None:
         """Return (frames, windows): each window's cycles, if the core takes a stream of rounds."""

@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, TypeGuard
 
 from golden.base.errors import InputError
 from golden.base.tables import Table
+from golden.decoders.layered.spec import LayeredSpec
 from golden.decoders.message_spec import MessageSpec
 from golden.decoders.min_sum.spec import ChannelSpec, SyndromeSpec
 from golden.decoders.osd.spec import ChannelOsdSpec, SyndromeOsdSpec
@@ -23,6 +24,7 @@ ARCHITECTURES: "Table[Architecture]" = Table(
         SyndromeOsdSpec: "hdl.architectures.osd.architecture:ParallelWithOsd",
         ChannelOsdSpec: "hdl.architectures.osd.architecture:ParallelWithOsd",
         RelaySpec: "hdl.architectures.relay.architecture:ParallelRelay",
+        LayeredSpec: "hdl.architectures.layered.architecture:Layered",
         WindowedRelaySpec: "hdl.architectures.streaming.architecture:Streaming",
     },
 )

@@ -18,9 +18,11 @@ from golden.base.errors import InputError, warn
 from golden.base.files import read_bytes, sha256, staging_folder
 from golden.base.text import printable
 from golden.base.version import __version__
+from golden.catalog.load import load_code
 from golden.catalog.named import built_in
 from golden.codes import gf2
 from golden.codes.code import Code
+from golden.codes.code_list import CodeList, stored_member
 from golden.codes.polar import refuse_hardware
 from golden.codes.structure import stored_structure
 from golden.decoders.message_spec import MessageSpec
@@ -46,6 +48,8 @@ class Design:
     cores: tuple[Core, ...]
     files: Mapping[str, str]
     """The SHA-256 of each file as it was built."""
+    chosen: CodeList | None = None
+    """The code of the frames that name none, if it is not the first of the core's list."""
 
     def select(self, sector: str | None) -> tuple[Core, ...]:
         """That sector's core, or all of them."""
@@ -63,6 +67,23 @@ class Design:
 
     def problem(self, core: Core) -> Problem:
         return self._problems[core.sector]
+
+    def serving(self, code: Code | str) -> "Design":
+        """Return this design with its frames being those of one code in its core's list.
+
+        `code` is a Code, a name in the list, or anything else that `load_code` takes.
+        """
+        own = self.code if isinstance(self.code, CodeList) else CodeList.of([self.code])
+        if isinstance(code, str):
+            listed = {name: form.matrix for name, form in own.members}
+            is_own = code in listed
+            code = Code.classical(listed[code](), name=code) if is_own else load_code(code)
+        if (chosen := own.choose(code)) is None:
+            raise InputError(
+                f"{self.path} was built for {printable(self.code.name)}, and has no code with the "
+                f"matrix of {code.name}; choose a code that its datasheet lists"
+            )
+        return replace(self, chosen=chosen)
 
     def verilog(self, core: Core) -> bytes:
         """The core's file as it is now, whatever was built."""
@@ -89,12 +110,14 @@ class Design:
                 "priors": None if code.priors is None else code.priors.tolist(),
                 **_circuit_entries(code),
                 **_structure_entry(code),
+                **({"list": code.stored_members()} if isinstance(code, CodeList) else {}),
             },
         }
 
     @cached_property
     def _problems(self) -> dict[str, Problem]:
-        return {core.sector: Problem.of(self.code, self.spec, core.sector) for core in self.cores}
+        code = self.chosen or self.code
+        return {core.sector: Problem.of(code, self.spec, core.sector) for core in self.cores}
 
 
 def matrix_file(sector: str) -> str:
@@ -219,20 +242,22 @@ def _design_from(folder: Path, stored: dict[str, Any]) -> Design:
         detectors=_detectors_from(about.get("detectors")),
         structure=stored_structure(about.get("structure", {}), matrices),
     )
+    if "list" in about:
+        code = CodeList.around(code, tuple(map(stored_member, about["list"])))
     spec = spec_from_dict(stored["spec"])
     if not (has_core(spec) and stored["cores"]):
         raise ValueError("it describes no hardware")
     cores = []
     for entry in stored["cores"]:
         top, sector = entry["top"], entry["sector"]
-        core = Core.describe(Problem.of(code, spec, sector), top=top, sector=sector)
+        core = Core.describe(Problem.of(code, spec, sector), top=top, sector=sector, name=code.name)
         if not IDENTIFIER.fullmatch(top) or core.file not in files:
             raise ValueError(f"no core is named {top!r}")
         if "constants_sha256" not in entry:
             core = replace(core, constants_sha256=None)
         elif entry["constants_sha256"] != core.constants_sha256:
             raise InputError(
-                f"{folder / core.file} has other priors or strengths built in than this release "
+                f"{folder / core.file} has other priors, strengths or tables than this release "
                 f"works out from {MANIFEST}; build the design again, or use the release that "
                 f"built it ({printable(str(stored.get('generator')))})"
             )

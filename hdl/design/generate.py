@@ -22,6 +22,7 @@ from hdl.design.folder import (
     stored_manifest,
     write_folder,
 )
+from hdl.design.integration import integration_files
 from hdl.design.manifest import Core
 from hdl.design.testbench import testbench_files
 from hdl.design.verilog import core_verilog
@@ -60,10 +61,10 @@ def build_design(
     for each, problem in problems.items():
         top = f"{name}_{each}" if name else _unique_name(code, each, problem)
         announce(f"generating {top}")
-        core = Core.describe(problem, top=top, sector=each)
+        core = Core.describe(problem, top=top, sector=each, name=code.name)
         core.require_storable()
         contents[core.file] = core_verilog(problem, top)
-        contents |= testbench_files(problem, core)
+        contents |= testbench_files(problem, core) | integration_files(core)
         cores.append(core)
     contents["datasheet.md"] = datasheet(code, spec, cores)
     hashes = {file: sha256(text) for file, text in contents.items()}
@@ -95,7 +96,7 @@ def plain_name(text: str) -> str:
 def _unique_name(code: Code, sector: str, problem: Problem) -> str:
     """Different hardware gets different names, so that any cores can share a project."""
     priors = problem.priors.tolist() if problem.spec.takes_syndromes else None
-    if problem.spec.takes_streams:  # Its priors are not those of the whole matrix.
+    if problem.spec.takes_streams or problem.members:  # The matrix alone does not tell them.
         priors = [row.tolist() for row in ARCHITECTURES.of(problem.spec).constants(problem)]
     observables = matrix_digest(problem.observables) if problem.spec.outputs_observables else ""
     digest = sha256(f"{matrix_digest(problem.matrix)} {problem.spec} {priors}{observables}")

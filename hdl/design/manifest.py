@@ -35,6 +35,8 @@ class Core:
     """How many, if the core answers with their flips in place of the columns."""
     constants_sha256: str | None = None
     """Pins the built-in priors and strengths, which the model works out again from the spec."""
+    codes: tuple[str, ...] | None = None
+    """The names, if each frame chooses its code by its place here."""
 
     @property
     def answer_width(self) -> int:
@@ -83,9 +85,10 @@ class Core:
             raise AttributeError(f"a Core has no attribute {name!r}")
 
     @classmethod
-    def describe(cls, problem: Problem, *, top: str, sector: str) -> "Core":
+    def describe(cls, problem: Problem, *, top: str, sector: str, name: str = "code") -> "Core":
         spec, architecture = problem.spec, ARCHITECTURES.of(problem.spec)
         constants = architecture.constants(problem)
+        codes = tuple(member.name for member in problem.members) or (name,)
         return cls(
             top=top,
             file=f"{top}.v",
@@ -98,6 +101,7 @@ class Core:
             llr_scale=None if spec.takes_syndromes else spec.input_scale,
             observables=problem.answer_width if spec.outputs_observables else None,
             constants_sha256=_digest(constants) if constants else None,
+            codes=codes if spec.serves_lists else None,
         )
 
     def require_storable(self) -> None:
@@ -130,6 +134,7 @@ class Core:
             "observables": self.observables,
             **self.cycle_counts,
             "constants_sha256": self.constants_sha256,
+            "codes": self.codes and list(self.codes),
         }
         return {
             **{name: getattr(self, name) for name in ("top", "file", "sector", "m", "n")},

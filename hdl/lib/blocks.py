@@ -8,6 +8,7 @@ Its simulator, though, cannot see into an Instance. `place` lets one description
 import re
 from collections.abc import Hashable
 from functools import cached_property, reduce
+from types import SimpleNamespace
 from typing import Any
 
 from amaranth import ClockDomain, ClockSignal, Instance, Module, ResetSignal, Signal, Value
@@ -97,11 +98,27 @@ def place(m: Module, platform: Any, name: str, kind: Kind, **connections: Any) -
         m.d.comb += inside.eq(outside) if direction == "i" else outside.eq(inside)
 
 
+def place_with_wires(m: Module, platform: Any, name: str, kind: Kind, **connections: Any) -> Any:
+    """`place`, with a new wire on every port that has no connection. Return all by their ports."""
+    block = platform.block(kind) if isinstance(platform, Library) else _construct(kind)
+    ports = vars(block.signature.create(path=(name,)))
+    ports = {port: ports[port] for port in block.signature.members} | connections
+    place(m, platform, name, kind, **ports)
+    return SimpleNamespace(**ports)
+
+
 def wire(m: Module, name: str, value: Any, shape: Any = None) -> Any:
     """A named signal that holds `value`. Amaranth builds a bare expression anew at each use."""
     signal = Signal(value.shape() if shape is None else shape, name=name)
     m.d.comb += signal.eq(value)
     return signal
+
+
+def delayed(m: Module, name: str, value: Any, cycles: int) -> Any:
+    """`value`, so many clocks later."""
+    for cycle in range(1, cycles + 1):
+        value = register(m, f"{name}_{cycle}", value)
+    return value
 
 
 def register(m: Module, name: str, value: Any, shape: Any = None) -> Any:

@@ -32,16 +32,16 @@ class LessThan(Block):
     def elaborate(self, platform: Any) -> Module:
         m = Module()
         # Not `<`, which Yosys maps to something larger than either.
-        less = (self.a - self.b)[-1] if self._on_carry_chain else _less_in_logic(self.a, self.b)
+        less = (self.a - self.b)[-1] if self._on_carry_chain else less_in_logic(self.a, self.b)
         m.d.comb += self.less.eq(less)
         return m
 
 
-def _less_in_logic(a: Value, b: Value) -> Value:
+def less_in_logic(a: Value, b: Value) -> Value:
     if len(a) == 1:
         return ~a & b
     top = min(2, len(a) - 1)
-    lower, upper = _less_in_logic(a[:-top], b[:-top]), _less_in_logic(a[-top:], b[-top:])
+    lower, upper = less_in_logic(a[:-top], b[:-top]), less_in_logic(a[-top:], b[-top:])
     return Mux(a[-top:] == b[-top:], lower, upper)
 
 
@@ -83,12 +83,12 @@ def parity(
     """Wide ones are modules, because many in one module keep ABC busy for a very long time."""
     if len(bits) <= widest_plain:
         return Cat(bits).xor() if bits else Const(0)
-    parts = []
+    runs = []
     for start in range(0, len(bits), _WIDEST_PARITY_BLOCK):
         run, odd = bits[start : start + _WIDEST_PARITY_BLOCK], Signal(name=f"{name}_{start}")
         place(m, platform, f"{odd.name}_unit", (Parity, len(run)), bits=Cat(run), odd=odd)
-        parts.append(odd)
-    return parity(m, platform, f"{name}_parts", parts, widest_plain)
+        runs.append(odd)
+    return parity(m, platform, f"{name}_parts", runs, widest_plain)
 
 
 def select(index: Value, choices: Sequence[Value]) -> Value:
@@ -97,6 +97,22 @@ def select(index: Value, choices: Sequence[Value]) -> Value:
         return choices[0]
     bit = (len(choices) - 1).bit_length() - 1
     return Mux(index[bit], select(index, choices[1 << bit :]), select(index, choices[: 1 << bit]))
+
+
+def parts(word: Value, count: int) -> list[Value]:
+    """`word` in equal parts. An array port would give each a name, on which Yosys's ABC9 trips."""
+    return [word.word_select(at, len(word) // count) for at in range(count)]
+
+
+def turned(m: Module, name: str, values: Sequence[Value], by: Value) -> list[Value]:
+    """values[(i − by) mod count] for each i, where the count is a power of two."""
+    result = list(values)
+    for bit in range((len(result) - 1).bit_length()):
+        result = [
+            wire(m, f"{name}_{bit}_{at}", Mux(by[bit], result[at - (1 << bit)], value))
+            for at, value in enumerate(result)
+        ]
+    return result
 
 
 def lowest_one(m: Module, name: str, bits: Value) -> tuple[Value, Value, Value]:

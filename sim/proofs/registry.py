@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator
 
 from golden.base.tables import Table
+from golden.decoders.layered.spec import LayeredSpec
 from golden.decoders.min_sum.spec import ChannelSpec, SyndromeSpec
 from golden.decoders.osd.spec import ChannelOsdSpec, SyndromeOsdSpec
 from golden.decoders.problem import Problem
@@ -33,6 +34,7 @@ CHECKS: Table[Checks] = Table(
         SyndromeOsdSpec: "sim.proofs.osd.checks:OsdChecks",
         ChannelOsdSpec: "sim.proofs.osd.checks:OsdChecks",
         RelaySpec: "sim.proofs.relay.checks:RelayChecks",
+        LayeredSpec: "sim.proofs.layered.checks:LayeredChecks",
         WindowedRelaySpec: "sim.proofs.streaming.checks:StreamingChecks",
     },
 )

@@ -26,9 +26,14 @@ def add_design_arguments(parser: argparse.ArgumentParser) -> None:
     add_sector_argument(parser)
 
 
-def add_code_arguments(parser: argparse.ArgumentParser, *, positional: bool = False) -> None:
+def add_code_arguments(
+    parser: argparse.ArgumentParser, *, positional: bool = False, several: bool = False
+) -> None:
     if positional:
         parser.add_argument("code", metavar="CODE", help=CODE_HELP)
+    elif several:
+        lists = "; for a layered core, repeat it or give wifi, wimax, nr or dvbs2"
+        parser.add_argument("--code", required=True, action="append", help=CODE_HELP + lists)
     else:
         parser.add_argument("--code", required=True, help=CODE_HELP)
     parser.add_argument("--hz", metavar="FILE", help="makes a CSS pair, with CODE as its hx")
@@ -73,11 +78,12 @@ def add_numbering_argument(parser: "argparse._ActionsContainer") -> None:
 
 
 def code_from(arguments: argparse.Namespace) -> "Code":
-    from golden.catalog.load import load_code
+    from golden.catalog.load import load_code, load_codes
 
     flags = ("hz", "priors", "format", "transpose", "lift", "variable", "hz_variable", "index_base")
     given = {flag: getattr(arguments, flag) for flag in (*flags, "numbering")}
-    code = load_code(arguments.code, one_basis=arguments.one_basis, **given)
+    load = load_codes if isinstance(arguments.code, list) else load_code
+    code = load(arguments.code, one_basis=arguments.one_basis, **given)
     if arguments.sector:
         code.sector(arguments.sector)
     return code

@@ -38,6 +38,8 @@ def design_recipe(
 ) -> Iterator[DecoderRecipe]:
     """Open a design of this code on the engine `golden`, `rtl` or `board`, for one run."""
     design = load_design(folder)
+    if design.spec.serves_lists and not design.code.is_css:
+        design = design.serving(code)
     if engine == "board" and code.is_css and sector is None:
         sectors = " or ".join(core.sector for core in design.cores)
         raise InputError(f"a board holds one core of a CSS pair; add --sector {sectors}")

@@ -43,16 +43,17 @@ class Layers:
     def fewest(self) -> int:
         """The fewest layers that a frame may ask for.
 
-        As in 5G, each further layer has the last block column so far all to itself.
+        As in 5G, each further layer adds one block column, at the end.
         """
         (rows, columns), (row, column, _) = self.form.shape, self.form.circulants.T
         if self.form.lift == 1 or self.form.interleaved:
             return rows
-        degrees = np.bincount(column, minlength=columns)
-        owners = np.full(columns, -1)
-        owners[column] = row
+        first_rows = np.full(columns, rows)
+        np.minimum.at(first_rows, column, row)
         fewest, last = rows, columns - 1
-        while fewest > 1 and last > 0 and degrees[last] == 1 and owners[last] == fewest - 1:
+        while (
+            fewest > 1 and last > 0 and np.flatnonzero(first_rows == fewest - 1).tolist() == [last]
+        ):
             fewest, last = fewest - 1, last - 1
         return fewest
 

@@ -69,18 +69,23 @@ class Served:
             "iterations": self.problem.spec.iterations.bit_length(),
             "tag": TAG_BITS,
         }
-        counts = [code.count for code in self.codes if code.fewest < code.count]
-        return bits | ({"layers": max(counts).bit_length()} if counts else {})
+        if any(code.fewest < code.count for code in self.codes):
+            bits["layers"] = max(code.count for code in self.codes).bit_length()
+        return bits
+
+    @cached_property
+    def names(self) -> list[str]:
+        return [member.name for member in self.problem.members] or ["the code"]
 
     def requests(self, values: Array) -> Requests:
         problem, spec = self.problem, self.problem.spec
         if values.shape[1] == problem.n:
             own = self.codes[problem.place]
-            layers = -(-problem.m // own.form.lift)
-            plain = {"code": problem.place, "layers": layers if layers < own.count else 0}
+            rows = -(-problem.m // own.form.lift)
+            plain = {"code": problem.place, "layers": rows if rows < own.count else 0}
             header = {name: np.full(len(values), plain.get(name, 0)) for name in HEADER}
             # A rate-matched 5G code ends inside its last layer, whose other columns are punctured.
-            unsent = own.columns(layers) - problem.n
+            unsent = own.columns(rows) - problem.n
             llrs = np.pad(values, [(0, 0), (0, unsent)]) if unsent else values
         else:
             header = dict(zip(HEADER, values[:, : len(HEADER)].T.astype(np.int64), strict=True))

@@ -1,10 +1,12 @@
 """Packets of every kind: codes mixed at random, with every field in use, and faulty ones."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from golden.base.arrays import Array
+from golden.base.errors import InputError
 from golden.codes import gf2
 from golden.decoders.layered.layers import Layers
 from golden.decoders.layered.packets import HEADER, Served, served
@@ -73,6 +75,20 @@ def _spoil(core: Served, packet: Array, turn: int, random: np.random.Generator) 
     faults += [{"code": unknown, "surplus": 1 - due}, {"surplus": int(random.integers(-due, 4))}]
     for name, value in faults[turn % len(faults)].items():
         packet[HEADER.index(name)] = value
+
+
+def saved_packets(problem: Problem, read: Callable[[int], Array]) -> Array:
+    """Return the packets in a file, each as `packets` lays it out."""
+    core, top = served(problem), 2 ** (problem.spec.port_bits - 1)
+    values = read(len(HEADER) + core.longest)
+    fields = [(0, 2 ** core.user_bits.get(name, 0)) for name in HEADER[:-1]]
+    low, high = np.array([*fields, (-core.longest, top), *[(-top, top)] * core.longest]).T
+    for frame, place in np.argwhere(~((low <= values) & (values < high) & (values % 1 == 0)))[:1]:
+        raise InputError(
+            f"frame {frame} holds {values[frame, place]:g} at place {place}, which the core's "
+            "ports cannot carry; give a file that `verify` saved"
+        )
+    return values.astype(np.int32)
 
 
 def reached_cases(problem: Problem, values: Array, decoded: Any) -> dict[str, Array]:

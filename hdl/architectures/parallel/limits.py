@@ -10,6 +10,8 @@ MAX_DEGREE = 1024
 
 
 def way_to_shrink(problem: Problem) -> str:
+    if not problem.spec.takes_syndromes:
+        return "--decoder layered, whose size hardly depends on the length, or a shorter code"
     return "a shorter code" if problem.observables is None else "--one-basis or fewer rounds"
 
 

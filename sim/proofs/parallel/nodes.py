@@ -8,6 +8,7 @@ from golden.base.rendering import render
 from golden.decoders.min_sum.spec import MinSumSpec
 from golden.decoders.problem import Problem
 from sim.proofs.obligation import Obligation
+from sim.proofs.product import product
 from sim.proofs.solver import prove_step
 
 
@@ -67,9 +68,8 @@ def node_obligation(
         "bits": spec.bits,
         "soft_bits": 0,
         "remembered": False,
-        "alpha": int(spec.alpha * 64),
+        "product": product(spec),
         "offset": int(spec.offset),
-        "rounding": spec.rounding,
         "ones": spec.ones_complement,
         "clocks": spec.clocks,
         "check_limit": spec.check_limit,

@@ -15,11 +15,12 @@ EXAMPLE = "tannerforge build --code 255_32 --bits 6 --out build/255_32"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add_code_arguments(parser)
+    add_code_arguments(parser, several=True)
     parser.add_argument(
         "--decoder",
         metavar="NAME",
-        help="as in sbms or minsum:bits=8 (default: sbms for a quantum code, otherwise minsum)",
+        help="as in sbms or minsum:bits=8 (default: sbms for a quantum code, layered for several "
+        "codes, otherwise minsum)",
     )
     parser.add_argument("--out", type=Path, metavar="DIR", help="default: build/CODE")
     parser.add_argument("--name", help="start of the modules' names (default: a unique one)")

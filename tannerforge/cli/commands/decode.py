@@ -54,6 +54,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="the answers: 01 format, .b8 or .npy",
     )
     parser.add_argument(
+        "--syndromes",
+        type=Path,
+        metavar="FILE",
+        help="for layered's golden model: the syndrome that each frame's answer should have",
+    )
+    parser.add_argument(
         "--in-format",
         choices=["01", "b8", "dets", "hits"],
         help="default: b8 or hits if the name ends so, and otherwise the content decides",
@@ -68,6 +74,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         choices=["all", "kept"],
         help="for a core of one basis: whether --in has all the circuit's detectors, as Stim "
         "samples them, or only the core's (default, except for b8, dets and hits: kept)",
+    )
+    parser.add_argument(
+        "--code", help="for a core of several codes: that of the frames (default: its first)"
     )
     add_rounds_argument(parser, "those of each one in --in, for a streaming core")
     add_engine_argument(parser, "golden, or board with --port")
@@ -92,6 +101,12 @@ def run(arguments: argparse.Namespace) -> Outcome:
 
     engine = engine_from(arguments, default="golden")
     design = load_design(arguments.design)
+    if arguments.code:
+        if design.code.is_css or not design.spec.serves_lists:
+            raise InputError(
+                f"{design.path} decodes one code, so there is none to choose; leave out --code"
+            )
+        design = design.serving(arguments.code)
     core = design.one(arguments.sector)
     problem = design.problem(core)
     layout = _frame_layout(design, problem, arguments)
@@ -107,13 +122,15 @@ def run(arguments: argparse.Namespace) -> Outcome:
                 f"{error}; for another length than that of the design's circuit, add --rounds R"
             ) from None
         raise
-    if arguments.out.is_file() and arguments.out.samefile(arguments.frames_file):
-        raise InputError(f"--out would overwrite the input {arguments.out}; name another file")
+    for path in filter(None, (arguments.frames_file, arguments.syndromes)):
+        if arguments.out.is_file() and path.exists() and arguments.out.samefile(path):
+            raise InputError(f"--out would overwrite the input {arguments.out}; name another file")
     if arguments.negate_llrs:
         frames = _negated(frames, problem, quantized=arguments.quantized)
     # The reader has already said what is odd about these frames.
     with warnings.catch_warnings(action="ignore", category=TannerforgeWarning):
         values = problem.port_values(frames, quantized=arguments.quantized)
+    syndromes = _syndromes(arguments, engine, problem, len(values))
 
     answers = []
     converged = iterations = 0
@@ -125,7 +142,16 @@ def run(arguments: argparse.Namespace) -> Outcome:
         decoder = _decoder(engine, design, core, arguments, stack)
         bar = stack.enter_context(progress_bar("decoding", len(values), "frames"))
         for step in steps:
-            decoded = decoder.decode_port_values(values[step])
+            if syndromes is None:
+                decoded = decoder.decode_port_values(values[step])
+            else:
+                with warnings.catch_warnings(action="ignore", category=TannerforgeWarning):
+                    decoded = decoder.decode_with_syndromes(
+                        frames[step],
+                        syndromes[step],
+                        posteriors=False,
+                        quantized=arguments.quantized,
+                    )
             answers.append(decoded.bits)
             converged += int(decoded.converged.sum())
             iterations += int(decoded.iterations.sum())
@@ -150,13 +176,38 @@ def run(arguments: argparse.Namespace) -> Outcome:
     return Outcome(data=data | facts, text="\n".join([text, *lines]))
 
 
+def _syndromes(
+    arguments: argparse.Namespace, engine: str, problem: "Problem", frames: int
+) -> "Array | None":
+    from golden.formats.frames import read_frames
+
+    if arguments.syndromes is None:
+        return None
+    if problem.spec.takes_syndromes:
+        raise InputError(
+            f"{problem.spec.decoder} takes its syndromes from --in; leave out --syndromes"
+        )
+    if engine != "golden":
+        raise InputError("no core takes a syndrome beside its LLRs; use --engine golden")
+    syndromes = read_frames(
+        arguments.syndromes, problem.m, bits=True, numbering=arguments.numbering
+    )
+    if len(syndromes) != frames:
+        raise InputError(
+            f"{arguments.frames_file} has {frames:,} frames and {arguments.syndromes} has "
+            f"{len(syndromes):,} syndromes; give one syndrome for each frame"
+        )
+    return syndromes
+
+
 def _negated(llrs: "Array", problem: "Problem", *, quantized: bool) -> "Array":
     if problem.spec.takes_syndromes:
         raise InputError(f"{problem.spec.decoder} takes syndromes; leave out --negate-llrs")
     negated = -llrs
     if quantized and problem.spec.is_fixed_point:
         # Two's complement has no opposite of its lowest value, which saturates anyway.
-        negated[negated == problem.spec.limit + 1] = problem.spec.limit
+        top = 2 ** (problem.spec.port_bits - 1)
+        negated[negated == top] = top - 1
     return negated
 
 

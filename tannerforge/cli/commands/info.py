@@ -14,6 +14,7 @@ from tannerforge.cli.input_options import add_code_arguments, code_from
 
 if TYPE_CHECKING:
     from golden.codes.code import Code
+    from golden.codes.structure import Structure
 
 SUMMARY = "Describe a code: size, rank, rate, degrees, shortest cycles and a rough area."
 EXAMPLE = "tannerforge info 255_32 --plot matrix.png"
@@ -86,7 +87,9 @@ def _describe(code: "Code", sector: str) -> dict[str, Any]:
     rank = code.elimination(sector).rank
     cycles = shortest_cycles(matrix)
     luts = None if isinstance(code, PolarCode) else rough_array_luts(matrix.nnz, ESTIMATED_BITS)
-    structure = code.structure.get(sector)
+    structure, layered = code.structure.get(sector), None
+    if luts is not None and not code.prefers_syndromes:
+        structure, layered = _describe_layered(code)
     return {
         "m": matrix.shape[0],
         "ones": matrix.nnz,
@@ -99,8 +102,26 @@ def _describe(code: "Code", sector: str) -> dict[str, Any]:
         "girth": cycles.girth,
         "shortest_cycles": cycles.shortest,
         "columns_searched": cycles.searched,
+        "structure_summary": structure.summary() if structure else None,
         "estimated_luts": luts,
+        "layered": layered,
     }
+
+
+def _describe_layered(code: "Code") -> tuple["Structure | None", dict[str, Any] | None]:
+    """Return the code's circulants, if it has any, and the estimates for its layered core."""
+    from golden.codes.lifting import quasi_cyclic_form
+    from golden.decoders.problem import Problem
+    from golden.decoders.registry import make_spec
+    from hdl.architectures.registry import ARCHITECTURES
+
+    form = quasi_cyclic_form(code.h, code.structure.get(code.sector(None)))
+    if form.lift == 1:
+        return code.structure.get(code.sector(None)), None
+    problem: Problem = Problem(code.h, make_spec("layered"), structure=form)
+    architecture = ARCHITECTURES.of(problem.spec)
+    (rate,) = architecture.bits_per_cycle(problem, problem.spec.most_iterations)
+    return form, {"estimated_luts": architecture.rough_luts(problem), "bits_per_cycle": rate}
 
 
 def _describe_circuit(code: "Code") -> dict[str, Any]:
@@ -141,10 +162,14 @@ def _rows(sector: str, facts: dict[str, Any], code: "Code") -> list[list[str]]:
     if facts["columns_searched"] < code.n:
         found = f"at most {girth}" if facts["girth"] else "no cycle found"
         girth = f"{found}, from a sample of {facts['columns_searched']:,} columns"
-    structure = code.structure.get(sector)
+    structure, layered = facts["structure_summary"], []
+    if core := facts["layered"]:
+        size = f"about {core['estimated_luts']:,} LUTs (an estimate)"
+        speed = f"{core['bits_per_cycle']:.2g} information bits a cycle"
+        layered = [["layered core", f"{size} and {speed}; build it with --decoder layered"]]
     return [
         [sector, f"{facts['m']:,} rows, {facts['ones']:,} ones, rank {facts['rank']:,}"],
-        *([["structure", structure.summary()]] if structure else []),
+        *([["structure", structure]] if structure else []),
         ["row degrees", _distribution(facts["row_degrees"], "rows")],
         ["column degrees", _distribution(facts["column_degrees"], "columns")],
         *_weak_rows(facts, code),
@@ -156,6 +181,7 @@ def _rows(sector: str, facts: dict[str, Any], code: "Code") -> list[list[str]]:
             if facts["estimated_luts"] is not None
             else "none: the hardware generator does not cover polar codes",
         ],
+        *layered,
     ]
 
 

@@ -107,6 +107,15 @@ def _measure(
             "worst_cycles": core.worst_cycles,
             "worst_latency_ns": clock.nanoseconds(core.worst_cycles),
         }
+    architecture = ARCHITECTURES.of(design.spec)
+    if core.has_current_timing and (
+        rates := architecture.bits_per_cycle(problem, design.spec.most_iterations)
+    ):
+        facts |= {"clock_mhz": clock.megahertz, "clock_source": clock.source}
+        facts["throughput"] = [
+            {"code": code, "bits_per_cycle": rate, "mbps": rate * clock.megahertz}
+            for code, rate in zip(core.codes or [design.code.name], rates, strict=True)
+        ]
     if arguments.budget:
         cycles = math.floor(arguments.budget * clock.megahertz / 1000 + 1e-9)
         facts["budget_ns"] = arguments.budget
@@ -115,7 +124,7 @@ def _measure(
                 f"design.json gives {core.file} other cycle counts than this release would, so "
                 "--budget cannot advise on it; build the design again, or leave out --budget"
             )
-        budget = ARCHITECTURES.of(design.spec).within_budget(problem, cycles)
+        budget = architecture.within_budget(problem, cycles)
         facts |= {"iterations_in_budget": budget.iterations, **budget.facts}
         facts["budget_remark"] = budget.remark
     return facts
@@ -142,13 +151,18 @@ def _area_rows(facts: dict[str, Any]) -> list[list[str]]:
 
 def _rows(facts: dict[str, Any], budget: float | None, worst_of: str) -> list[list[str]]:
     rows = _area_rows(facts)
-    if "clock_mhz" in facts:
+    if "ns_per_iteration" in facts:
         timing = (
             f"{facts['clock_mhz']:.1f} MHz ({facts['clock_source']}): "
             f"{facts['ns_per_iteration']:.1f} ns an iteration, and at worst "
             f"{facts['worst_cycles']} cycles or {facts['worst_latency_ns']:.0f} ns{worst_of}"
         )
         rows.append(["  clock", timing])
+    if codes := facts.get("throughput"):
+        least, most = (f"{pick(each['mbps'] for each in codes):,.4g}" for pick in (min, max))
+        span = most if least == most else f"{least} to {most}"
+        at = f"at {facts['clock_mhz']:.1f} MHz ({facts['clock_source']})"
+        rows.append(["  throughput", f"{span} Mb/s of information {at}, with every iteration run"])
     if budget:
         fitting = f"{facts['iterations_in_budget']} iterations fit in {budget:g} ns"
         rows.append(["  budget", fitting + facts["budget_remark"]])

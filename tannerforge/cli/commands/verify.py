@@ -131,12 +131,16 @@ def _check_flags(arguments: argparse.Namespace) -> None:
 
 
 def _read_replay(path: Path, problem: "Problem") -> "Array":
+    from golden.decoders.factory import message_algorithm
     from golden.formats.frames import read_frames
 
-    frames = read_frames(path, problem.frame_width, bits=problem.spec.takes_syndromes)
-    if not len(frames):
-        raise InputError(f"{path} holds no frames; give a file that `verify` saved")
-    return problem.port_values(frames, quantized=True)
+    def read(width: int) -> "Array":
+        frames = read_frames(path, width, bits=problem.spec.takes_syndromes)
+        if not len(frames):
+            raise InputError(f"{path} holds no frames; give a file that `verify` saved")
+        return frames
+
+    return message_algorithm(problem.spec).replayed(problem, read)
 
 
 def _replay_command(

@@ -1,0 +1,1 @@
+"""The layered core: one circulant each clock cycle, with its state in block RAM."""

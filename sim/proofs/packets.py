@@ -1,0 +1,22 @@
+"""The handshakes at the two ends of a core with packets, whatever the core between them does."""
+
+from functools import partial
+
+from golden.base.rendering import render
+from hdl.design.manifest import Core
+from sim.proofs.obligation import Obligation
+from sim.proofs.solver import prove_inductive
+
+
+def receiver_obligation(verilog: bytes, core: Core, setup: int) -> Obligation:
+    text = render("sim.proofs", "receiver.v.jinja", core=core, setup=setup)
+    claim = "offers each packet once, after its last beat, whatever its length"
+    attempt = partial(prove_inductive, verilog, text)
+    return Obligation("controller", f"{core.top}_receiver", claim, attempt)
+
+
+def sender_obligation(verilog: bytes, core: Core, setup: int, delay: int) -> Obligation:
+    text = render("sim.proofs", "sender.v.jinja", core=core, setup=setup, delay=delay)
+    claim = "sends one packet for each frame, and holds each beat until it is taken"
+    attempt = partial(prove_inductive, verilog, text)
+    return Obligation("controller", f"{core.top}_sender", claim, attempt)

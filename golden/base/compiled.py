@@ -25,6 +25,11 @@ def kernel(function: Callable[..., Any]) -> Any:
     return _compile(function, _nrt=False)
 
 
+def inlined(function: Callable[..., Any]) -> Any:
+    """`kernel`, for the body of a hot loop, where a call would put every vector on the stack."""
+    return _compile(function, _nrt=False, forceinline=True)
+
+
 def _compile(function: Callable[..., Any], **options: Any) -> Any:
     options |= {"nogil": True, "error_model": "numpy"}
     config: Any = numba.config

@@ -53,6 +53,11 @@ class MessageSpec(Spec):
         """The most iterations that one frame can take. An iterative decoder overrides it."""
         return 1
 
+    @property
+    def flooding_iterations(self) -> int:
+        """The iterations that a flooding decoder needs to get as far as this one."""
+        return self.most_iterations
+
     def alternatives(self) -> list[dict[str, Any]]:
         """Return changes that the health check may try, at this width. The defaults come first."""
         return [{}]

@@ -49,11 +49,25 @@ class Decoder(ABC):
     def decode_detailed(self, frames: Any, *, posteriors: bool = True) -> Decoded:
         """The answers to (frames, width). Doing without the posteriors is faster."""
 
-    def decode_batch(self, frames: Any) -> Bits:
-        """The estimates, (frames, n)."""
+    def decode_with_syndromes(
+        self, llrs: Any, syndromes: Any, *, posteriors: bool = True, quantized: bool = False
+    ) -> Decoded:
+        """Seek, for each frame of LLRs, a word x with H·x equal to its row of `syndromes`.
+
+        Key reconciliation needs this. `converged` then says that the estimate has that syndrome.
+        """
+        raise InputError(
+            f"{self.spec.decoder} ({self.source}) takes no syndrome beside its frames; use the "
+            "golden model of the decoder layered"
+        )
+
+    def decode_batch(self, frames: Any, *, syndromes: Any = None) -> Bits:
+        """The estimates, (frames, n). For `syndromes`, see `decode_with_syndromes`."""
+        if syndromes is not None:
+            return self.decode_with_syndromes(frames, syndromes, posteriors=False).bits
         return self.decode_detailed(frames, posteriors=False).bits
 
-    def decode(self, frame: Any) -> Bits:
+    def decode(self, frame: Any, *, syndrome: Any = None) -> Bits:
         """The estimate, (n,), for one frame."""
         try:
             shape = np.shape(frame)
@@ -65,6 +79,8 @@ class Decoder(ABC):
             raise InputError(
                 f"decode takes one frame, not shape {shape}; use decode_batch for many"
             )
+        if syndrome is not None:
+            return np.asarray(self.decode_batch([frame], syndromes=[syndrome])[0])
         return np.asarray(self.decode_batch([frame])[0])
 
 
@@ -83,7 +99,16 @@ class ProblemDecoder(Decoder):
         return self.problem.port_values(frames, quantized=quantized)
 
     def decode_detailed(
-        self, frames: Any, *, posteriors: bool = True, quantized: bool = False
+        self,
+        frames: Any,
+        *,
+        posteriors: bool = True,
+        quantized: bool = False,
+        syndromes: Any = None,
     ) -> Decoded:
+        if syndromes is not None:
+            return self.decode_with_syndromes(
+                frames, syndromes, posteriors=posteriors, quantized=quantized
+            )
         values = self.port_values(frames, quantized=quantized)
         return self.decode_port_values(values, posteriors=posteriors)

@@ -1,10 +1,12 @@
 """Running every trial that applies to a spec, and warning once of all that they find."""
 
 from collections.abc import Sequence
+from dataclasses import fields
 
 from golden.base.errors import warn
 from golden.circuits.folding import with_rounds
 from golden.codes.code import Code
+from golden.codes.code_list import CodeList
 from golden.decoders.message_spec import MessageSpec
 from golden.decoders.spec import Spec
 from golden.health.error_rate import poor_error_rate
@@ -22,6 +24,8 @@ def check_health(code: Code, spec: Spec, sectors: Sequence[str]) -> None:
         return
     if spec.takes_syndromes != code.prefers_syndromes:
         return  # Neither kind of trial says what such a pair is used for.
+    if isinstance(code, CodeList):
+        code = _alone(code)
     if (
         code.rounds
         and code.rounds.in_matrix + code.rounds.skipped > _MOST_ROUNDS
@@ -36,3 +40,12 @@ def check_health(code: Code, spec: Spec, sectors: Sequence[str]) -> None:
         warn(
             f"{spec} is poor for {code.name}. {found} (golden; --no-health-check skips this trial)"
         )
+
+
+def _alone(codes: CodeList) -> Code:
+    """Return the one code that a list stands as. Trying a whole standard would take minutes."""
+    own = {each.name: getattr(codes, each.name) for each in fields(Code)}
+    name, form = codes.members[codes.place]
+    if form.size == codes.h.shape:
+        own["name"] = name
+    return Code(**own)

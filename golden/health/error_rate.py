@@ -90,7 +90,7 @@ def _rescues(code: Code, spec: MessageSpec, shots: Shots, failed: Array) -> tupl
     most = max(8, min(len(shots) // _FLOAT_COST, 64))
     parts = [shots.part(at, at + 1) for at in np.flatnonzero(failed)[:most].tolist()]
     frames = np.concatenate([part.frames(SINGLE, syndromes=False) for part in parts])
-    exact = decoder_for(code, make_spec("bp", iterations=spec.most_iterations))
+    exact = decoder_for(code, make_spec("bp", iterations=spec.flooding_iterations))
     answers = exact.decode_detailed(frames, posteriors=False)
     verdicts = [
         part.judge({SINGLE: answers.part(at, at + 1)}, syndromes=False).failed[0]

@@ -1,1 +1,1 @@
-"""The compiled flooding loop that the fast twins share, with a frame in each vector lane."""
+"""The compiled loops that the fast twins share, with a frame in each vector lane."""

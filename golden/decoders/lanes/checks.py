@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from golden.base.compiled import kernel
+from golden.base.compiled import inlined, kernel
 from golden.decoders.lanes.vectors import (
     load,
     mask_of,
@@ -55,8 +55,8 @@ class MinSumRule(NamedTuple):
         )
 
 
-@kernel
-def _scale(rule: Any, first: Any, second: Any, like: Any) -> Any:
+@inlined
+def scale_minima(rule: Any, first: Any, second: Any, like: Any) -> Any:
     """max(α · x − offset, 0) of both minima, rounded as `MinSumSpec.scale` does it."""
     a = b = zero = splat(like, 0)
     if isinstance(like.flat[0], np.float64):
@@ -104,7 +104,7 @@ def min_sum_pass(rule: Any, graph: Any, state: Any, fresh: int) -> None:
             second = minimum(second, maximum(first, size))
             first = minimum(first, size)
             signs = signs ^ value
-        for_others, for_owner = _scale(rule, first, second, sums)
+        for_others, for_owner = scale_minima(rule, first, second, sums)
         for_others = where(sign_bits(signs), zero - for_others, for_others)
         for_owner = where(sign_bits(signs), zero - for_owner, for_owner)
         for edge in range(start, stop):

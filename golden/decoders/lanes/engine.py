@@ -50,6 +50,15 @@ class Answers(NamedTuple):
     iterations: Array
     posteriors: Array
 
+    @classmethod
+    def blank(cls, count: int, n: int, lane_type: Any, *, posteriors: bool) -> "Answers":
+        return cls(
+            bits=np.empty((count, max(n, VECTOR_BYTES)), np.uint8),
+            converged=np.empty(count, bool),
+            iterations=np.empty(count, np.int32),
+            posteriors=np.empty((count if posteriors else 0, n), lane_type),
+        )
+
 
 class Engine:
     """Flooding on lanes of `lane_type`, which hold LLRs for min-sum and ratios for sum-product.
@@ -102,17 +111,11 @@ class Engine:
             own = Answers(*(array[part] for array in answers))
             decode_frames(*self._rules, self._graph, self._state(), self._iterations, *inputs, own)
 
-        for_each(decode_part, self._parts(len(frames)))
+        for_each(decode_part, call_parts(len(frames), self._matrix.nnz, self._lanes))
         return self._decoded(answers, posteriors)
 
     def _blank_answers(self, count: int, posteriors: bool) -> Answers:
-        n = self._matrix.shape[1]
-        return Answers(
-            bits=np.empty((count, max(n, VECTOR_BYTES)), np.uint8),
-            converged=np.empty(count, bool),
-            iterations=np.empty(count, np.int32),
-            posteriors=np.empty((count if posteriors else 0, n), self._lane_type),
-        )
+        return Answers.blank(count, self._matrix.shape[1], self._lane_type, posteriors=posteriors)
 
     def _decoded(self, answers: Answers, posteriors: bool) -> Decoded:
         if posteriors and self._priors is not None:
@@ -123,12 +126,6 @@ class Engine:
             iterations=answers.iterations,
             posteriors=answers.posteriors if posteriors else None,
         )
-
-    def _parts(self, count: int) -> list[slice]:
-        shared = -(-count // (4 * usable_processors())) if usable_processors() > 1 else count
-        size = min(shared, EDGES_PER_CALL // max(self._matrix.nnz, 1))
-        size = max(size, FRAMES_PER_LANE * self._lanes)
-        return [slice(start, start + size) for start in range(0, count, size)]
 
     def _state(self) -> State:
         """This thread's buffers."""
@@ -158,11 +155,23 @@ class Engine:
 
     def _vectors(self, rows: int) -> Array:
         """Rows that each fill a cache line, or half of one."""
-        memory = np.empty(rows * self._row_bytes + VECTOR_BYTES, np.uint8)
-        aligned = memory[-memory.ctypes.data % VECTOR_BYTES :][: rows * self._row_bytes]
-        vectors = aligned.view(self._lane_type).reshape(rows, self._lanes)
+        vectors = aligned_vectors(self._lane_type, rows, self._row_bytes)
         vectors[:] = self._neutral
         return vectors if self._row_bytes == VECTOR_BYTES else vectors.reshape(rows, self._lanes, 1)
+
+
+def call_parts(count: int, edges: int, lanes: int) -> list[slice]:
+    """Cut so many frames into compiled calls."""
+    shared = -(-count // (4 * usable_processors())) if usable_processors() > 1 else count
+    size = max(min(shared, EDGES_PER_CALL // max(edges, 1)), FRAMES_PER_LANE * lanes)
+    return [slice(start, start + size) for start in range(0, count, size)]
+
+
+def aligned_vectors(lane_type: np.dtype[Any], rows: int, row_bytes: int = VECTOR_BYTES) -> Array:
+    """Return (rows, lanes) of unset values, starting at a cache line."""
+    memory = np.empty(rows * row_bytes + VECTOR_BYTES, np.uint8)
+    aligned = memory[-memory.ctypes.data % VECTOR_BYTES :][: rows * row_bytes]
+    return aligned.view(lane_type).reshape(rows, row_bytes // lane_type.itemsize)
 
 
 def at_least_a_vector(bits: Array) -> Array:

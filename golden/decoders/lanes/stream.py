@@ -93,7 +93,7 @@ def admit(
             if _needs_no_iteration(syndromes, waiting, graph, answers):
                 waiting += 1
                 continue
-            _enter_bits(syndromes, waiting, state.syndrome_planes, lane)
+            enter_bits(syndromes, waiting, state.syndrome_planes, lane)
         if llrs is not None:
             for column in range(llrs.shape[1]):
                 state.priors[column, lane] = llrs[waiting, column]
@@ -102,7 +102,7 @@ def admit(
         fresh |= 1 << lane
         free &= free - 1
     if syndromes is not None:
-        _planes_to_words(state.syndrome_planes, state.syndromes)
+        planes_to_words(state.syndrome_planes, state.syndromes)
     return waiting, fresh
 
 
@@ -124,7 +124,7 @@ def _needs_no_iteration(syndromes: Any, frame: int, graph: Any, answers: Any) ->
 
 
 @kernel
-def _enter_bits(rows: Any, frame: int, planes: Any, lane: int) -> None:
+def enter_bits(rows: Any, frame: int, planes: Any, lane: int) -> None:
     width = rows.shape[1]
     zero, bit = splat(planes, 0), splat(planes, 1 << (lane & 7))
     for start in range(0, width, VECTOR_BYTES):
@@ -148,7 +148,7 @@ def _leave_bits(planes: Any, lane: int, rows: Any, frame: int) -> None:
 
 
 @kernel
-def _planes_to_words(planes: Any, words: Any) -> None:
+def planes_to_words(planes: Any, words: Any) -> None:
     for index in range(len(words)):
         word = np.int64(0)
         for plane in range(8):

@@ -11,6 +11,7 @@ from typing import Any
 
 from llvmlite import ir
 from numba import extending, types
+from numba.core import cgutils
 from numba.extending import lower_builtin, models, register_model, type_callable
 
 VECTOR_BYTES = 64
@@ -100,6 +101,21 @@ def maximum(left: Any, right: Any) -> Any:
 
 _binary(minimum, lambda b, v, x, y: b.select(_compare(b, v, "<", x, y), x, y))
 _binary(maximum, lambda b, v, x, y: b.select(_compare(b, v, ">", x, y), x, y))
+
+
+def saturated_difference(left: Any, right: Any) -> Any:
+    """left − right, which stops at the ends of an integer lane's range."""
+
+
+def _saturated_difference(builder: Any, vector: Vector, left: Any, right: Any) -> Any:
+    if vector.is_float:
+        return builder.fsub(left, right)
+    name = f"llvm.ssub.sat.v{vector.lanes}i{vector.dtype.bitwidth}"
+    kind = ir.FunctionType(left.type, [left.type] * 2)
+    return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), [left, right])
+
+
+_binary(saturated_difference, _saturated_difference)
 
 
 def _address(context: Any, builder: Any, signature: Any, values: Any, by_row: bool) -> Any:

@@ -33,6 +33,12 @@ def saturate(extrinsic: Array, spec: LayeredSpec) -> Array:
     return np.asarray(np.clip(extrinsic, -top, top - 1))
 
 
+def start_values(llrs: Array, spec: LayeredSpec) -> Array:
+    """P before the first iteration, from port values."""
+    values = llrs.astype(np.int32 if spec.is_fixed_point else np.float64)
+    return np.asarray(spec.start_value(np.clip(values, -spec.llr_limit, spec.llr_limit)))
+
+
 def magnitude(values: Array, spec: LayeredSpec) -> Array:
     return np.where(values < 0, ~values, values) if spec.ones_complement else abs(values)
 
@@ -82,9 +88,8 @@ def trace(
 ) -> Iterator[Iteration]:
     """Every iteration of these frames of port values. A frame drops out once it has converged."""
     steps, frames = list(code.steps(layers)), np.arange(len(llrs))
-    number = np.int32 if spec.is_fixed_point else np.float64
-    posteriors = spec.start_value(np.clip(llrs.astype(number), -spec.llr_limit, spec.llr_limit))
-    messages: list[Array] = [np.zeros((len(llrs), *each.shape), number) for _, each in steps]
+    posteriors = start_values(llrs, spec)
+    messages = [np.zeros((len(llrs), *each.shape), posteriors.dtype) for _, each in steps]
     if syndromes is None:
         syndromes = np.zeros((len(llrs), code.form.size[0]), np.uint8)
     targets = [syndromes[:, rows] * (rows >= 0) for rows, _ in steps]

@@ -9,6 +9,7 @@ from golden.decoders.settings import integer, real, setting
 
 USUAL_MOST_LANES = 512
 POSTERIOR_EXTRA_BITS = 2
+_MOST_ITERATIONS = 65535
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -21,7 +22,7 @@ class LayeredSpec(ScaledSpec):
     _FLOAT_OFFSET: ClassVar[float] = 0.5
 
     decoder: str = "layered"
-    iterations: int = setting(integer(1, 65535), 10, "iteration limit")
+    iterations: int = setting(integer(1, _MOST_ITERATIONS), 10, "iteration limit")
     llr_scale: float = setting(real(2**-10, 2**15), None, "message units for one unit of LLR")
     lanes: int = setting(
         integer(0, 1024),
@@ -46,6 +47,10 @@ class LayeredSpec(ScaledSpec):
     @property
     def most_iterations(self) -> int:
         return self.iterations
+
+    @property
+    def flooding_iterations(self) -> int:
+        return min(2 * self.iterations, _MOST_ITERATIONS)
 
     @property
     def most_lanes(self) -> int:

@@ -6,16 +6,13 @@ from typing import Any
 import numpy as np
 
 from golden.base.arrays import Array
-from golden.base.compiled import compiled
-from golden.base.parallel import for_each
 from golden.decoders.lanes.checks import MinSumRule
 from golden.decoders.lanes.engine import Engine
+from golden.decoders.lanes.quantizer import fast_port_values
 from golden.decoders.min_sum.reference import posterior_reach
 from golden.decoders.min_sum.spec import MinSumSpec
-from golden.decoders.problem import Problem, message_type, signed_frames
+from golden.decoders.problem import Problem, message_type
 from golden.decoders.protocol import Decoded, ProblemDecoder
-
-_LLRS_PER_CALL = 2**21
 
 
 def lane_type(problem: Problem[MinSumSpec], further_reach: int = 0) -> type:
@@ -45,21 +42,7 @@ class FastMinSum(ProblemDecoder):
         )
 
     def port_values(self, frames: Any, *, quantized: bool = False) -> Array:
-        spec = self.problem.spec
-        if not spec.takes_syndromes and spec.is_fixed_point and not quantized:
-            llrs = signed_frames(frames, self.problem.n)
-            values: Array = np.empty(llrs.shape, message_type(spec))
-            size, usable = max(1, _LLRS_PER_CALL // self.problem.n), []
-
-            def convert(start: int) -> None:
-                part = np.require(llrs[start : start + size], np.float64, ["C", "W"]).reshape(-1)
-                out = values[start : start + size].reshape(-1)
-                usable.append(_quantize(part, spec.llr_scale, float(spec.limit), out))
-
-            for_each(convert, range(0, len(llrs), size))
-            if all(usable):
-                return values
-        return super().port_values(frames, quantized=quantized)
+        return fast_port_values(self.problem, frames, quantized=quantized)
 
     def decode_port_values(self, values: Array, *, posteriors: bool = False) -> Decoded:
         spec = self.problem.spec
@@ -69,15 +52,3 @@ class FastMinSum(ProblemDecoder):
         if decoded.posteriors is None or not spec.is_fixed_point:
             return decoded
         return replace(decoded, posteriors=decoded.posteriors.astype(np.int32))
-
-
-@compiled
-def _quantize(llrs: Array, scale: float, limit: float, values: Array) -> bool:
-    """`Problem.port_values` in one pass over memory. False if there is a NaN for it to report."""
-    unknown = 0
-    for index in range(len(llrs)):
-        level = llrs[index] * scale
-        unknown += level != level
-        level = level if level > -limit else -limit
-        values[index] = np.int32(np.rint(level if level < limit else limit))
-    return unknown == 0

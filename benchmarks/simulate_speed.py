@@ -1,24 +1,27 @@
 """A whole `simulate` against the decoding in it: `python -m benchmarks.simulate_speed`."""
 
 import tempfile
+from collections.abc import Sequence
 from pathlib import Path
 
-from benchmarks.common import Run, Scoreboard, tannerforge
+from benchmarks.common import Run, Scoreboard, run_parts, tannerforge
 from golden.base.parallel import usable_processors
 
 SHOTS = 10_000_000
+LAYERED_SHOTS = 100_000
+QUANTUM = ("--code", "255_32", "--channel", "depolarizing", "--points", 0.02)
+WIRELESS = ("--code", "nr_ldpc_8448_25344", "--decoder", "layered", "--points", 1.6)
 
 
-def simulate(shots: int, workers: int) -> Run:
+def simulate(shots: int, workers: int, task: Sequence[object] = QUANTUM) -> Run:
     with tempfile.TemporaryDirectory() as folder:
         return tannerforge(
-            *("simulate", "--code", "255_32", "--channel", "depolarizing", "--points", 0.02),
+            *("simulate", *task),
             *("--max-shots", shots, "--workers", workers, "--out", Path(folder) / "stats.csv"),
         )
 
 
-def main() -> None:
-    board = Scoreboard("numba", "numpy")
+def quantum(board: Scoreboard) -> None:
     simulate(1000, 1)  # Fills the cache of compiled code.
     start_up = simulate(1, 1)
     board.note(f"start-up: {start_up.seconds:.2f} s, {start_up.megabytes:.0f} MB")
@@ -41,8 +44,22 @@ def main() -> None:
             "memory, over that of a tenth of the shots", run.megabytes / short.megabytes, 1.2
         )
     board.require("the counts do not depend on the workers", len(errors) == 1)
-    board.finish()
+
+
+def layered(board: Scoreboard) -> None:
+    simulate(1000, 1, WIRELESS)  # Fills the caches of compiled code and of the health check.
+    start_up, run = simulate(1, 1, WIRELESS), simulate(LAYERED_SHOTS, 1, WIRELESS)
+    (point,) = run.data["points"]
+    decoding = point["seconds"] - start_up.data["points"][0]["seconds"]
+    rest = run.seconds - start_up.seconds - decoding
+    board.note(
+        f"{point['shots']:,} shots (golden) in {run.seconds:.2f} s and {run.megabytes:.0f} MB, of "
+        f"which {start_up.seconds:.2f} s is start-up; a shot takes "
+        f"{1e6 * decoding / point['shots']:.1f} µs to decode, and "
+        f"{1e6 * rest / point['shots']:.1f} µs for all else"
+    )
+    board.at_most("time after start-up, over decoding", 1 + rest / decoding, 2)
 
 
 if __name__ == "__main__":
-    main()
+    run_parts([quantum, layered], "numba", "numpy")

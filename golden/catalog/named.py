@@ -10,7 +10,7 @@ import numpy as np
 from golden.base.errors import InputError
 from golden.catalog import qebp, quantum
 from golden.catalog.qgem import qgem_code
-from golden.catalog.standards import dvb, ieee, nr, nr_polar
+from golden.catalog.standards import ccsds, dvb, ieee, nr, nr_polar
 from golden.codes.code import Code
 from golden.codes.constructions import (
     bivariate_bicycle,
@@ -79,6 +79,7 @@ NAMED = {
     "1024_30": NamedCode(
         "Haah's cubic code", lambda: two_block((8, 8, 8), "1 + x + y + z", "1 + xy + xz + yz")
     ),
+    "ccsds_c2": NamedCode("CCSDS 131.0-B near-Earth code, (8176, 7156); Z 511", ccsds.c2),
     "qgem_420": NamedCode(
         "classical (2,3) code shaped to Chimera C16, after QBP's layout", qgem_code
     ),

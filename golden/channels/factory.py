@@ -12,7 +12,8 @@ from golden.channels.circuit import CircuitChannel
 from golden.channels.flips import FlipChannel
 from golden.channels.gaussian import Awgn, Rayleigh, Traced, snr_at_unit_noise
 from golden.channels.long_circuit import LongCircuitChannel
-from golden.channels.names import CHOICES, SETTINGS, default_channel
+from golden.channels.names import CHOICES, QAM, SETTINGS, default_channel
+from golden.channels.qam import Qam
 from golden.channels.traces import MAX_DECIBELS, read_trace
 from golden.channels.transmission import RateMatchedBsc, sends_each_column_once
 from golden.codes.code import Code
@@ -65,7 +66,11 @@ def make_channels(
     points = [_checked_point(name, x) for x in (DEFAULT_POINTS[name] if points is None else points)]
     if "snr" in settings:
         kind = Rayleigh if name == "rayleigh" else Traced if "trace" in settings else Awgn
-        return [kind(code, point, **settings) for point in points]
+        interleaver = settings.pop("interleaver")
+        media: list[Any] = [kind(code, point, **settings) for point in points]
+        if settings["modulation"] in QAM:
+            return [Qam(medium, interleaver=interleaver) for medium in media]
+        return media
     if sends_each_column_once(code):
         return [FlipChannel(code, name, point, sectors, **settings) for point in points]
     return [RateMatchedBsc(code, point, **settings) for point in points]
@@ -91,8 +96,29 @@ def _resolve(name: str, given: dict[str, Any]) -> dict[str, Any]:
             raise InputError(f"{key} is {value!r}; {suggest(str(value), CHOICES[key])}")
         if key == "all_zero" and not isinstance(value, bool):
             raise InputError(f"all_zero is {value!r}; use True or False")
+    _check_modulation(given)
     defaults = {key: CHOICES[key][0] for key in SETTINGS[name] if key in CHOICES}
     return {"all_zero": False, **defaults, **given}
+
+
+def _check_modulation(given: dict[str, Any]) -> None:
+    modulation = given.get("modulation", CHOICES["modulation"][0])
+    if modulation not in QAM:
+        if given.get("interleaver", "none") != "none":
+            raise InputError(
+                f"{modulation} protects all bits alike, and is sent without an interleaver; "
+                f"leave out --interleaver, or use --modulation {' or '.join(QAM)}"
+            )
+    elif given.get("all_zero"):
+        raise InputError(
+            f"the all-zero codeword is one point of {modulation} over and over, so its error rate "
+            "is not the code's; leave out --all-zero"
+        )
+    elif given.get("knowledge", "full") != "full":
+        raise InputError(
+            f"{modulation} carries bits in its amplitudes, so its receiver needs each gain; "
+            "leave out --knowledge, or use --modulation bpsk or qpsk"
+        )
 
 
 def _check_code(code: Code, name: str, *, all_zero: bool) -> None:

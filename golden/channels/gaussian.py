@@ -1,10 +1,12 @@
 """Gaussian noise: alone, over Rayleigh fading, or over a measured trace.
 
 Each bit arrives as y = a·x + σ·z, where x is +1 for 0 and −1 for 1, z is standard normal, and the
-gain a has mean square 1. QPSK is Gray-coded: two such bits that share one gain.
+gain a has mean square 1. QPSK is Gray-coded: two such bits that share one gain. `qam` sends
+larger symbols through the same gains.
 """
 
 import math
+from abc import abstractmethod
 from typing import Any
 
 import numpy as np
@@ -13,7 +15,8 @@ from golden.base.arrays import Array, Bits
 from golden.base.compiled import compiled, kernel
 from golden.base.errors import InputError
 from golden.channels.names import AXES, BITS_PER_SYMBOL
-from golden.channels.sampling import STEP, below, fill_normal, portable
+from golden.channels.normals import fill_normal, next_normals, workspace
+from golden.channels.sampling import STEP, below, portable
 from golden.channels.traces import Trace
 from golden.channels.transmission import Transmission
 from golden.codes.code import Code
@@ -32,7 +35,9 @@ def snr_at_unit_noise(code: Code, snr: str, modulation: str) -> float:
     return BITS_PER_SYMBOL[modulation] / 2 if snr == "esn0" else 1.0
 
 
-class Awgn(Transmission):
+class Gaussian(Transmission):
+    """A subclass says what the symbols' gains are."""
+
     name = "awgn"
 
     def __init__(
@@ -51,16 +56,49 @@ class Awgn(Transmission):
             "all_zero": self.all_zero,
         }
 
+    @abstractmethod
+    def gains(self, shots: int, symbols: int, key: np.uint64) -> Array:
+        """Draw the (shots, symbols) gains."""
+
+    @abstractmethod
+    def gain_distribution(self) -> tuple[Array, Array]:
+        """Return gains and their shares, over which a smooth function can be averaged."""
+
     def receive(self, sent: Bits, keys: Array) -> Array:
-        llrs = np.empty(sent.shape)
-        _receive_plain(keys[0], sent, self.sigma, llrs)
+        return self._arrivals(sent, keys, known=True)
+
+    def _arrivals(self, sent: Bits, keys: Array, *, known: bool) -> Array:
+        """Return the LLRs if the gains are `known`, and otherwise y."""
+        width, out = BITS_PER_SYMBOL[self.modulation], np.empty(sent.shape)
+        gains = self.gains(len(sent), -(-sent.shape[1] // width), keys[1])
+        fill_normal(keys[0], out.reshape(-1))
+        _modulate(sent, gains, width, self.sigma, known, out)
+        return out
+
+
+class Awgn(Gaussian):
+    def __init__(self, code: Code, point: float, **settings: Any) -> None:
+        super().__init__(code, point, **settings)
+        self._runs = _runs(code.sent_columns)
+        self._unsent = np.array(code.punctured, np.intp), np.array(code.filler, np.intp)
+
+    def gains(self, shots: int, symbols: int, key: np.uint64) -> Array:
+        return np.ones((shots, symbols))
+
+    def gain_distribution(self) -> tuple[Array, Array]:
+        return np.ones(1), np.ones(1)
+
+    def column_llrs(self, codewords: Bits, keys: Array) -> Array:
+        """The same numbers in one pass over memory, for a fast decoder waits on this channel."""
+        llrs = np.empty(codewords.shape)
+        _receive_runs(keys[0], codewords, self._runs, *self._unsent, self.sigma, llrs)
         return llrs
 
     def decision_error(self, copies: int) -> float:
         return math.erfc(math.sqrt(copies / 2) / self.sigma) / 2
 
 
-class Rayleigh(Awgn):
+class Rayleigh(Gaussian):
     """Each symbol has its own gain. The receiver always knows the phase and σ."""
 
     name = "rayleigh"
@@ -72,10 +110,21 @@ class Rayleigh(Awgn):
     def describe(self) -> dict[str, Any]:
         return super().describe() | {"knowledge": self.knowledge}
 
+    def gains(self, shots: int, symbols: int, key: np.uint64) -> Array:
+        parts = np.empty((shots, 2, symbols))
+        fill_normal(key, parts.reshape(-1))
+        parts *= parts
+        return np.asarray(np.sqrt((parts[:, 0] + parts[:, 1]) / 2))
+
+    def gain_distribution(self) -> tuple[Array, Array]:
+        # Even steps in the logarithm reach the deep fades, which make a high SNR's errors.
+        powers = np.exp(np.arange(3.5, min(2 * math.log(self.sigma), 0) - 16, -0.25))
+        shares = powers * np.exp(-powers)
+        return np.sqrt(powers), shares / shares.sum()
+
     def receive(self, sent: Bits, keys: Array) -> Array:
-        llrs, variance = np.empty(sent.shape), self.sigma * self.sigma
-        width = BITS_PER_SYMBOL[self.modulation]
-        _receive_faded(keys[0], keys[1], sent, self.sigma, width, self.knowledge == "full", llrs)
+        llrs = self._arrivals(sent, keys, known=self.knowledge == "full")
+        variance = self.sigma * self.sigma
         if self.knowledge == "statistical":
             llrs *= 2 * _RAYLEIGH_MEAN / (variance + _RAYLEIGH_VARIANCE)
         elif self.knowledge == "none":
@@ -90,7 +139,7 @@ class Rayleigh(Awgn):
         return float(bdtrc(copies - 1, 2 * copies - 1, single))
 
 
-class Traced(Awgn):
+class Traced(Gaussian):
     """Each shot takes a line of the trace, and its symbols are interleaved over the subcarriers."""
 
     def __init__(self, code: Code, point: float, *, trace: Trace, **settings: Any) -> None:
@@ -100,10 +149,17 @@ class Traced(Awgn):
     def describe(self) -> dict[str, Any]:
         return super().describe() | {"trace": self.trace.digest}
 
-    def receive(self, sent: Bits, keys: Array) -> Array:
-        llrs, width = np.empty(sent.shape), BITS_PER_SYMBOL[self.modulation]
-        _receive_traced(keys[0], keys[1], sent, self.sigma, width, self.trace.gains, llrs)
-        return llrs
+    def gains(self, shots: int, symbols: int, key: np.uint64) -> Array:
+        gains = np.zeros((shots, symbols))
+        _deal_subcarriers(key, self.trace.gains, gains)
+        return gains
+
+    def gain_distribution(self) -> tuple[Array, Array]:
+        """A trace can be long, so gains within about 0.1 dB are replaced by their mean."""
+        gains = self.trace.gains.ravel()
+        steps = np.rint(200 * np.log10(np.maximum(gains, 1e-30)))
+        _, bins, counts = np.unique(steps, return_inverse=True, return_counts=True)
+        return np.bincount(bins, gains) / counts, counts / len(gains)
 
     def decision_error(self, copies: int) -> float:
         """Exact for one copy. Several are taken to share a subcarrier."""
@@ -112,60 +168,64 @@ class Traced(Awgn):
         return float(ndtr(-self.trace.gains * math.sqrt(copies) / self.sigma).mean())
 
 
-@kernel
-def _receive_plain(noise: np.uint64, sent: Array, sigma: float, llrs: Array) -> None:
-    scale = 2 / (sigma * sigma)
-    for shot in range(len(sent)):
-        bits, row = sent[shot], llrs[shot]
-        noise = fill_normal(noise, row)
-        for use in range(len(row)):
-            row[use] = scale * (1.0 - 2.0 * bits[use] + sigma * row[use])
-
-
-@kernel
-def _modulate(bits: Array, gains: Array, width: int, sigma: float, known: bool, row: Array) -> None:
-    """Turn a row of z into LLRs if the gains are `known`, and otherwise into y."""
-    scale = 2 / (sigma * sigma)
-    for use in range(len(row)):
-        gain = gains[use >> (width - 1)]
-        received = gain * (1.0 - 2.0 * bits[use]) + sigma * row[use]
-        row[use] = scale * gain * received if known else received
+def _runs(columns: Array) -> Array:
+    """Return (first column, length, is a repeat) for each stretch of consecutive sent columns."""
+    repeats = np.ones(len(columns), bool)
+    repeats[np.unique(columns, return_index=True)[1]] = False
+    starts = np.flatnonzero(np.r_[True, (np.diff(columns) != 1) | np.diff(repeats)])
+    return np.column_stack([columns[starts], np.diff(starts, append=len(columns)), repeats[starts]])
 
 
 @compiled
-def _receive_faded(
+def _receive_runs(
     noise: np.uint64,
-    fading: np.uint64,
-    sent: Array,
+    codewords: Array,
+    runs: Array,
+    punctured: Array,
+    filler: Array,
     sigma: float,
-    width: int,
-    known: bool,
-    out: Array,
-) -> None:
-    symbols = -(-sent.shape[1] // width)
-    parts = np.empty(2 * symbols)
-    for shot in range(len(sent)):
-        fading = fill_normal(fading, parts)
-        for symbol in range(symbols):
-            real, imaginary = parts[symbol], parts[symbols + symbol]
-            parts[symbol] = math.sqrt((real * real + imaginary * imaginary) / 2)
-        noise = fill_normal(noise, out[shot])
-        _modulate(sent[shot], parts, width, sigma, known, out[shot])
-
-
-@compiled
-def _receive_traced(
-    noise: np.uint64,
-    choices: np.uint64,
-    sent: Array,
-    sigma: float,
-    width: int,
-    trace: Array,
     llrs: Array,
 ) -> None:
-    gains = np.zeros(-(-sent.shape[1] // width))
-    lines, subcarriers = trace.shape
+    scale, room = 2 / (sigma * sigma), workspace()
+    normals, used, made, wanted = room[0], 0, 0, len(llrs) * runs[:, 1].sum()
+    for shot in range(len(llrs)):
+        bits, row = codewords[shot], llrs[shot]
+        for column in punctured:
+            row[column] = 0
+        for column in filler:
+            row[column] = np.inf
+        for run in range(len(runs)):
+            start, stop, repeats = runs[run, 0], runs[run, 0] + runs[run, 1], runs[run, 2]
+            while start < stop:
+                if used == made:
+                    noise, made = next_normals(noise, wanted, room)
+                    used, wanted = 0, wanted - made
+                count = min(stop - start, made - used)
+                for step in range(count):
+                    # Unsigned indices need no test for a negative value, so the loop is vectorized.
+                    place, z = np.uint64(start + step), normals[np.uint64(used + step)]
+                    llr = scale * (1.0 - 2.0 * bits[place] + sigma * z)
+                    row[place] = row[place] + llr if repeats else llr
+                start, used = start + count, used + count
+
+
+@kernel
+def _modulate(sent: Array, gains: Array, width: int, sigma: float, known: bool, out: Array) -> None:
+    """Turn each z of `out` into an LLR if the gains are `known`, and otherwise into y."""
+    scale = 2 / (sigma * sigma)
     for shot in range(len(sent)):
+        bits, own, row = sent[shot], gains[shot], out[shot]
+        for use in range(len(row)):
+            gain = own[use >> (width - 1)]
+            received = gain * (1.0 - 2.0 * bits[use]) + sigma * row[use]
+            row[use] = scale * gain * received if known else received
+
+
+@kernel
+def _deal_subcarriers(choices: np.uint64, trace: Array, out: Array) -> None:
+    lines, subcarriers = trace.shape
+    for shot in range(len(out)):
+        gains = out[shot]
         choices += STEP
         line = below(choices, lines)
         choices += STEP
@@ -176,8 +236,6 @@ def _receive_traced(
             gains[symbol] = gains[other]
             gains[other] = trace[line, subcarrier]
             subcarrier = subcarrier + 1 if subcarrier + 1 < subcarriers else 0
-        noise = fill_normal(noise, llrs[shot])
-        _modulate(sent[shot], gains, width, sigma, True, llrs[shot])
 
 
 @kernel

@@ -1,7 +1,7 @@
 """Random numbers that depend on the seed alone.
 
 NumPy may change its distributions between versions, so only its SeedSequence is used. Words come
-from SplitMix64, flips from integer thresholds, and normal numbers from a ziggurat.
+from SplitMix64, and flips from integer thresholds. `normals` turns words into normal numbers.
 """
 
 import math
@@ -19,13 +19,10 @@ _GAP_BITS = 62
 _LONGEST_GAP = 2048
 _GUIDE_BITS = 12
 _LEAST_POWER = -12
-_LAYERS = 256
-_TAIL = 3.6541528853610088
-_LAYER_AREA = 4.92867323399e-3
 
 
 def stream_keys(seed: np.random.SeedSequence) -> Array:
-    """The first states of four streams: two for noise, then two for codewords."""
+    """The first states of four streams: two for noise, then two for what is sent."""
     return seed.generate_state(4, np.uint64)
 
 
@@ -103,7 +100,7 @@ def _thin(state: np.uint64, places: Array, columns: Array, shares: Array, n: int
         state += STEP
         shot, member = divmod(place, len(columns))
         places[count] = shot * n + columns[member]
-        count += _uniform(state) <= shares[member]
+        count += uniform(state) <= shares[member]
     return count
 
 
@@ -112,9 +109,9 @@ def _draw_places(state: np.uint64, tails: Array, guide: Array, trials: int, plac
     place = count = 0
     while count < len(places):
         state += STEP
-        uniform = np.int64(word(state) >> np.uint64(64 - _GAP_BITS))
-        gap = guide[uniform >> (_GAP_BITS - _GUIDE_BITS)]
-        while uniform < tails[gap + 1]:
+        number = np.int64(word(state) >> np.uint64(64 - _GAP_BITS))
+        gap = guide[number >> (_GAP_BITS - _GUIDE_BITS)]
+        while number < tails[gap + 1]:
             gap += 1
         place += gap
         if place >= trials:
@@ -126,74 +123,21 @@ def _draw_places(state: np.uint64, tails: Array, guide: Array, trials: int, plac
     return count
 
 
-def _layer_widths() -> Array:
-    widths = [portable(_LAYER_AREA / math.exp(-(_TAIL**2) / 2)), _TAIL]
-    while len(widths) < _LAYERS:
-        height = _LAYER_AREA / widths[-1] + math.exp(-(widths[-1] ** 2) / 2)
-        widths.append(portable(math.sqrt(-2 * math.log(height))))
-    return np.array([*widths, 0.0])
-
-
-_WIDTHS = _layer_widths()
-_HEIGHTS = np.array([portable(math.exp(-width * width / 2)) for width in _WIDTHS])
-
-
 @kernel
-def _uniform(state: np.uint64) -> float:
+def uniform(state: np.uint64) -> float:
     """Above 0, and at most 1."""
     return float(np.int64(word(state) >> np.uint64(11)) + 1) * 2.0**-53
-
-
-@kernel
-def fill_normal(state: np.uint64, out: Array) -> np.uint64:
-    """Standard normal numbers, with their whole tail. Returns the stream's new state."""
-    for place in range(len(out)):
-        while True:
-            state += STEP
-            bits = word(state)
-            layer = bits & np.uint64(_LAYERS - 1)
-            above = layer + np.uint64(1)
-            value = float(np.int64(bits) >> 11) * 2.0**-52 * _WIDTHS[layer]
-            if abs(value) < _WIDTHS[above]:
-                break
-            if layer == 0:
-                while True:
-                    state += STEP
-                    excess = -math.log(_uniform(state)) / _TAIL
-                    state += STEP
-                    if -2 * math.log(_uniform(state)) > excess * excess:
-                        break
-                # Single precision hides the logarithm's last digits.
-                value = math.copysign(_TAIL + np.float32(excess), value)
-                break
-            state += STEP
-            height = _HEIGHTS[layer] + _uniform(state) * (_HEIGHTS[above] - _HEIGHTS[layer])
-            if height < math.exp(-value * value / 2):
-                break
-        out[place] = value
-    return state
 
 
 def random_codewords(encoder: Elimination, shots: int, key: np.uint64) -> Bits:
     """(shots, n) uniform codewords, encoded 64 at a time."""
     messages = np.empty((-(-shots // 64), len(encoder.information_columns)), np.uint64)
-    _fill_words(key, messages.reshape(-1))
-    packed = np.ascontiguousarray(encoder.encode_packed(messages.T).T)
-    codewords = np.empty((shots, packed.shape[1]), np.uint8)
-    _unpack(packed, codewords)
-    return codewords
+    fill_words(key, messages.reshape(-1))
+    return encoder.encode_packed(messages, shots)
 
 
 @kernel
-def _fill_words(state: np.uint64, out: Array) -> None:
+def fill_words(state: np.uint64, out: Array) -> None:
     for place in range(len(out)):
         state += STEP
         out[place] = word(state)
-
-
-@kernel
-def _unpack(packed: Array, bits: Array) -> None:
-    for shot in range(len(bits)):
-        source, target, shift = packed[shot >> 6], bits[shot], np.uint64(shot & 63)
-        for column in range(len(target)):
-            target[column] = (source[column] >> shift) & np.uint64(1)

@@ -35,17 +35,22 @@ class Transmission(Channel):
 
     @abstractmethod
     def receive(self, sent: Bits, keys: Array) -> Array:
-        """The LLRs of (shots, channel uses) bits, with noise from two streams."""
+        """The LLRs of (shots, channel uses) bits, with noise from `stream_keys`."""
 
     @abstractmethod
     def decision_error(self, copies: int) -> float:
         """How often the hard decision is wrong on a column that is sent so many times."""
 
-    def priors(self) -> Array:
+    def sent_errors(self) -> Array:
+        """Return how often each column's hard decision is wrong. An unsent one is a coin toss."""
         copies = np.bincount(self.code.sent_columns, minlength=self.code.n)
-        priors = np.full(self.code.n, 0.5)
+        errors = np.full(self.code.n, 0.5)
         for count in np.unique(copies[copies > 0]):
-            priors[copies == count] = self.decision_error(int(count))
+            errors[copies == count] = self.decision_error(int(count))
+        return errors
+
+    def priors(self) -> Array:
+        priors = self.sent_errors()
         priors[list(self.code.filler)] = 0
         return priors
 
@@ -55,13 +60,17 @@ class Transmission(Channel):
             codewords = np.zeros((shots, self.code.n), np.uint8)
         else:
             codewords = random_codewords(self.code.encoder, shots, keys[2])
+        return ReceivedShots(self.judge, codewords, self.column_llrs(codewords, keys))
+
+    def column_llrs(self, codewords: Bits, keys: Array) -> Array:
+        """Return the (shots, n) LLRs of these codewords, with the rate matching undone."""
         if self._sent_columns is None:
-            return ReceivedShots(self.judge, codewords, self.receive(codewords, keys))
+            return self.receive(codewords, keys)
         llrs = np.zeros(codewords.shape)
         llrs[:, list(self.code.filler)] = np.inf
         received = self.receive(codewords.take(self._sent_columns, axis=1), keys)
         _combine(received, self._sent_columns, llrs)
-        return ReceivedShots(self.judge, codewords, llrs)
+        return llrs
 
 
 class RateMatchedBsc(Transmission):

@@ -42,80 +42,110 @@ class Elimination:
 
     When the last m columns are invertible, as in the standards' codes, the information columns
     are the first n − m. `zero_columns` are held at zero, as if each had a check of its own.
+
+    The encoder is Richardson and Urbanke's. It passes at most twice over the matrix's ones, and
+    once over a dense square of the gap: the dependent columns that peeling could not reach.
     """
 
     def __init__(
         self, matrix: sparse.spmatrix, zero_columns: Sequence[int] = (), *, first: int = 0
     ) -> None:
         """As many as possible of the `first` columns become information columns."""
-        spare_columns = max(first, matrix.shape[1] - matrix.shape[0])
+        leading = np.arange(matrix.shape[1]) < max(first, matrix.shape[1] - matrix.shape[0])
         if zero_columns:
             pins = sparse.identity(matrix.shape[1], np.uint8, "csr")[list(zero_columns)]
             matrix = sparse.vstack([matrix, pins])
+            leading[list(zero_columns)] = False
+        self._matrix = sparse.csr_matrix(matrix)
         self._m, self._n = matrix.shape
-        self._rows = supports(matrix)
-        leading = sorted(set(range(spare_columns)) - set(zero_columns))
-        self._triangle = _peel(self._rows, supports(matrix.T), leading)
-        peeled_columns = [column for _, column in self._triangle]
-        self._open_columns = np.setdiff1d(np.arange(self._n), peeled_columns)
-        self._dense = _echelon(self._leftover_rows())
+        self._triangle = _peel(self._matrix, leading)
+        self._leftover = np.delete(np.arange(self._m), self._triangle[:, 0])
+        self._open_columns = np.delete(np.arange(self._n), self._triangle[:, 1])
+        self._users, self._feeding = self._rewritten_leftover()
+        basis = _echelon(_transpose(self._users, len(self._leftover)))
+        self._gap = {pivot: row for pivot, (row, _) in basis.items()}
 
     @property
     def rank(self) -> int:
-        return len(self._triangle) + len(self._dense)
+        return len(self._triangle) + len(self._gap)
+
+    @property
+    def encoding_work(self) -> int:
+        """The number of exclusive-or operations that make one codeword."""
+        return len(self._steps[2])
 
     @cached_property
     def information_columns(self) -> Indices:
         """n − rank columns that can be chosen freely, and that fix the rest of a codeword."""
-        return np.delete(self._open_columns, list(self._dense))
+        return np.delete(self._open_columns, list(self._gap))
 
     def encode(self, messages: Array) -> Bits:
         """The codewords (frames, n) that hold `messages` (frames, k) in the information columns."""
-        return unpack_frames(self.encode_packed(pack_frames(messages)), len(messages))
+        return self.encode_packed(_pack_frames(messages), len(messages))
 
-    def encode_packed(self, messages: Array) -> Array:
-        """`encode`, with frames side by side in the bits of each row: (k, words) to (n, words)."""
-        words = np.zeros((self._n, messages.shape[1]), messages.dtype)
-        words[self.information_columns] = messages
-        for column, others in self._substitutions:
-            words[column] = np.bitwise_xor.reduce(words[others], axis=0)
-        return words
+    def encode_packed(self, messages: Array, frames: int) -> Bits:
+        """`encode`, for (⌈frames/64⌉, k) words, each of which holds one bit of 64 frames."""
+        from golden.codes.substitution import substitute  # Loads Numba, which a rank does not need.
+
+        codewords = np.empty((frames, self._n), np.uint8)
+        word, octets = np.empty(self._n + len(self._gap), np.uint64), np.empty(self._n, np.uint8)
+        substitute(messages, self.information_columns, *self._steps, word, octets, codewords)
+        return codewords
 
     def null_space(self) -> Bits:
         """A basis of the codewords, (k, n)."""
         return self.encode(np.eye(self._n - self.rank, dtype=np.uint8))
 
     @cached_property
-    def _substitutions(self) -> list[tuple[int, Array]]:
-        """Each dependent column, with the columns that sum to it, all known by its turn."""
-        steps = []
-        open_columns = self._open_columns.astype(np.int32)
-        for pivot in sorted(self._dense):
-            below = _bits_of([self._dense[pivot] ^ (1 << pivot)], len(open_columns))[0]
-            steps.append((int(open_columns[pivot]), open_columns[below.astype(bool)]))
-        for row, column in self._triangle:
-            steps.append((column, np.array([c for c in self._rows[row] if c != column], np.int32)))
-        return steps
+    def _steps(self) -> tuple[Array, Array, Array]:
+        """The column that each step changes, and the checks that the steps satisfy, as sparse rows.
 
-    def _leftover_rows(self) -> list[int]:
-        """The rows outside the triangle, rewritten in terms of the open columns alone."""
-        leftover = sorted(set(range(self._m)) - {row for row, _ in self._triangle})
-        if len(leftover) * self._n > MAX_DENSE_BITS:
+        With the gap at zero, a first pass finds what each leftover row lacks, and keeps that in a
+        spare column after the codeword. Those sums give the gap, and a second pass gives the rest.
+        """
+        size, pivots = len(self._gap), sorted(self._gap)
+        rows = [self._gap[pivot] for pivot in pivots]
+        gap, spare = self._open_columns[pivots], self._n + np.arange(size)
+        square = _transpose([self._users[pivot] for pivot in pivots], len(self._leftover))
+        solved = _echelon(square[row] << size | 1 << place for place, row in enumerate(rows))
+        equations = [solved[size + place][1] for place in range(size)]
+        dense = sparse.csr_matrix(_bits_of(equations, 2 * size))
+        first_pass = self._triangle[self._feeding]
+        sums = sparse.hstack([self._matrix[self._leftover[rows]], sparse.identity(size)], "csr")
+        before, after = self._matrix[first_pass[:, 0]], self._matrix[self._triangle[:, 0]]
+        lengths = [np.diff(part.indptr) for part in (before, sums, dense, after)]
+        terms = np.concatenate([spare, gap])[dense.indices]
+        # Unsigned, so that Numba does not test each index for a negative value.
+        return (
+            np.concatenate([first_pass[:, 1], spare, gap, self._triangle[:, 1]]).astype(np.uint32),
+            np.concatenate([[0], *lengths]).cumsum().astype(np.uint64),
+            np.concatenate([before.indices, sums.indices, terms, after.indices]).astype(np.uint32),
+        )
+
+    def _rewritten_leftover(self) -> tuple[list[int], list[int]]:
+        """Rewrite the rows outside the triangle in terms of the open columns alone.
+
+        Return each open column, with leftover row r in bit r, and the places in the triangle of
+        the rows that had to be added.
+        """
+        if len(self._leftover) * self._n > MAX_DENSE_BITS:
             raise InputError(
-                f"eliminating this {self._m:,} × {self._n:,} matrix leaves {len(leftover):,} dense "
-                f"rows, and the limit at this length is {MAX_DENSE_BITS // self._n:,}; "
+                f"eliminating this {self._m:,} × {self._n:,} matrix leaves {len(self._leftover):,} "
+                f"dense rows, and the limit at this length is {MAX_DENSE_BITS // self._n:,}; "
                 "use a shorter code"
             )
-        # Bit r of users[c] says that leftover row r has a one in column c.
-        users = [0] * self._n
-        for position, row in enumerate(leftover):
-            for column in self._rows[row]:
+        users, feeding = [0] * self._n, []
+        columns, starts = self._matrix.indices, self._matrix.indptr.tolist()
+        for position, row in enumerate(self._leftover.tolist()):
+            for column in columns[starts[row] : starts[row + 1]].tolist():
                 users[column] |= 1 << position
-        for row, pivot in reversed(self._triangle):
-            if affected := users[pivot]:
-                for column in self._rows[row]:
+        rows, pivots = self._triangle.T.tolist()
+        for place in reversed(range(len(rows))):
+            if affected := users[pivots[place]]:
+                feeding.append(place)
+                for column in columns[starts[rows[place]] : starts[rows[place] + 1]].tolist():
                     users[column] ^= affected
-        return _transpose([users[column] for column in self._open_columns], len(leftover))
+        return [users[column] for column in self._open_columns.tolist()], feeding[::-1]
 
 
 class Solver:
@@ -158,57 +188,71 @@ def logical_operators(checks: sparse.csr_matrix, dual: sparse.csr_matrix) -> Bit
     return words.encode(messages)
 
 
-def pack_frames(words: Array) -> Array:
-    """(frames, n) bits as (n, ⌈frames/8⌉) bytes."""
-    return np.ascontiguousarray(np.packbits(np.asarray(words, np.uint8), 0, bitorder="little").T)
+def _pack_frames(words: Array) -> Array:
+    """(frames, k) bits as (⌈frames/64⌉, k) words."""
+    octets = np.packbits(np.asarray(words, np.uint8), 0, bitorder="little")
+    octets = np.pad(octets, [(0, -len(octets) % 8), (0, 0)])
+    return np.ascontiguousarray(np.ascontiguousarray(octets.T).view("<u8").T)
 
 
-def unpack_frames(packed: Array, frames: int) -> Bits:
-    return np.unpackbits(packed.T, axis=0, count=frames, bitorder="little")
-
-
-def _peel(
-    rows: list[list[int]], columns: list[list[int]], leading: list[int]
-) -> list[tuple[int, int]]:
+def _peel(matrix: sparse.csr_matrix, leading: Array) -> Indices:
     """(row, column) pairs in which each row's other columns are open or come earlier.
 
-    The `leading` columns are open from the start, and others are opened when peeling sticks.
+    The `leading` columns are open from the start. When peeling sticks, the first of the rows with
+    the fewest unknown columns opens all but its last. That rule fixes the information columns,
+    and so the codeword of every message.
     """
-    unknowns = [len(row) for row in rows]
-    known = [False] * len(columns)
-    queue = [(count, row) for row, count in enumerate(unknowns) if count]
-    heapq.heapify(queue)
+    others = np.flatnonzero(~leading)
+    rest = matrix[:, others]
+    by_column = rest.tocsc()
+    columns, row_starts = rest.indices.tolist(), rest.indptr.tolist()
+    rows, column_starts = by_column.indices.tolist(), by_column.indptr.tolist()
+    unknowns, known = np.diff(rest.indptr).tolist(), [False] * len(others)
+    # A row with one unknown column needs no choice, so only the others wait in a heap.
+    ready = [row for row, count in enumerate(unknowns) if count == 1]
+    changed = [row for row, count in enumerate(unknowns) if count > 1]
+    queue: list[tuple[int, int]] = []
 
-    def settle(column: int) -> None:
-        known[column] = True
-        for row in columns[column]:
-            unknowns[row] -= 1
+    def next_row() -> int | None:
+        for row in set(changed):
             if unknowns[row]:
                 heapq.heappush(queue, (unknowns[row], row))
+        changed.clear()
+        while queue:
+            count, row = heapq.heappop(queue)
+            if count == unknowns[row]:
+                return row
+        return None
 
-    for column in leading:
-        settle(column)
     triangle = []
-    while queue:
-        count, row = heapq.heappop(queue)
-        if count == unknowns[row]:
-            remaining = [column for column in rows[row] if not known[column]]
-            triangle.append((row, max(remaining)))
-            for column in remaining:
-                settle(column)
-    return triangle
+    while (row := ready.pop() if ready else next_row()) is not None:
+        last = -1
+        for column in columns[row_starts[row] : row_starts[row + 1]]:
+            if not known[column]:
+                known[column] = True
+                if column > last:
+                    last = column
+                for other in rows[column_starts[column] : column_starts[column + 1]]:
+                    unknowns[other] = count = unknowns[other] - 1
+                    if count:
+                        (ready if count == 1 else changed).append(other)
+        if last >= 0:
+            triangle += [row, last]
+    pairs = np.array(triangle, np.intp).reshape(-1, 2)
+    pairs[:, 1] = others[pairs[:, 1]]
+    return pairs
 
 
-def _echelon(rows: Iterable[int]) -> dict[int, int]:
-    """A basis of the rows' span, each under its highest bit."""
-    basis: dict[int, int] = {}
-    for row in rows:
+def _echelon(rows: Iterable[int]) -> dict[int, tuple[int, int]]:
+    """A basis of the rows' span: under each highest bit, a row's place and what is left of it."""
+    basis: dict[int, tuple[int, int]] = {}
+    for place, row in enumerate(rows):
         while row:
             pivot = row.bit_length() - 1
             if pivot not in basis:
-                basis[pivot] = row
+                basis[pivot] = place, row
                 break
-            row ^= basis[pivot]
+            row ^= basis[pivot][1]
     return basis
 
 

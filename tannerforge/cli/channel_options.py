@@ -69,6 +69,11 @@ def add_channel_arguments(parser: argparse.ArgumentParser) -> None:
         "--modulation", choices=CHOICES["modulation"], help="for awgn and rayleigh (default: bpsk)"
     )
     group.add_argument(
+        "--interleaver",
+        choices=CHOICES["interleaver"],
+        help="how QAM deals bits to symbols: as 5G does (default), in order, or anew for each shot",
+    )
+    group.add_argument(
         "--knowledge",
         choices=CHOICES["knowledge"],
         help="what the receiver knows of rayleigh's gains (default: full)",

@@ -59,6 +59,7 @@ PINNED = {
     "nr_ldpc_40_1000": "f27e22c752a9b5f5",
     "nr_ldpc_8448_9000": "be7df180f3b60724",
     "dvbs2_16200_1_2": "0e4e7741dc5440d4",
+    "ccsds_c2": "eb3fb4717d54c06a",
     "polar_8_4": "d7579efda279b9cc",
     "polar_128_64": "78452b0ed9dde225",
     "polar_1024_512": "a3b6c095c6085b37",

@@ -132,3 +132,37 @@ def test_rate_matching_reads_the_whole_codes_circular_buffer(k, e):
     assert np.array_equal(code.encode(messages)[:, code.sent_columns], words[:, sent])
     assert code.rate == k / e
     assert code.h.shape[0] == 4 * lift or code.n - 1 in sent
+
+
+def test_ccsds_c2_holds_the_standards_first_generator_row():
+    """The two circulants b(1,1) and b(1,2) of CCSDS 131.0-B, each of 511 bits."""
+    rows = (
+        "55BF56CC55283DFEEFEA8C8CFF04E1EBD9067710988E25048D67525426939E20"
+        "68D2DC6FCD2F822BEB6BD96C8A76F4932AAE9BC53AD20A2A9C86BB461E43759C",
+        "6855AE08698A50AA3051768793DC238544AF3FE987391021AAF6383A6503409C"
+        "3CE971A80B3ECE12363EE809A01D91204F1811123EAB867D3E40E8C652585D28",
+    )
+    parity = [int(bit) for row in rows for bit in f"{int(row, 16):0511b}"]
+    word, code = np.array([[1] + [0] * 7153 + parity], np.uint8), load_code("ccsds_c2")
+    assert (code.n, code.k, code.structure["h"].lift) == (8176, 7156, 511)
+    assert np.array_equal(code.message_columns[:7154], np.arange(7154))
+    assert np.array_equal(code.encode(word[:, code.message_columns]), word)
+    overlaps = code.h.astype(int) @ code.h.T
+    assert set(overlaps.diagonal()) == {32} and sparse.triu(overlaps, 1).max() == 1
+
+
+@pytest.mark.parametrize(
+    ("name", "passes"),
+    [
+        ("wifi_1944_5_6", 1.2),
+        ("wimax_2304_3_4b", 1.2),
+        ("nr_ldpc_5000_9000", 1.2),
+        ("dvbs2_16200_1_2", 1),
+        ("ccsds_c2", 2.4),
+    ],
+)
+def test_encoding_is_linear_in_the_ones(name, passes):
+    code = load_code(name)
+    assert code.encoder.encoding_work <= passes * code.h.nnz
+    words = code.encode(np.random.default_rng(0).integers(2, size=(3, code.message_bits)))
+    assert not gf2.multiply(code.h, words).any() and not words[:, list(code.filler)].any()

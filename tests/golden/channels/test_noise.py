@@ -5,8 +5,9 @@ import numpy as np
 import pytest
 from scipy import integrate, stats
 
+from golden.base.files import sha256
 from golden.catalog.load import load_code
-from golden.channels import gaussian, sampling
+from golden.channels import gaussian, normals, sampling
 from golden.channels.factory import make_channel
 from golden.codes import gf2
 from golden.codes.code import Code
@@ -39,7 +40,7 @@ def test_words_are_splitmix64():
 
 def test_normal_numbers_and_their_tail():
     values = np.empty(4_000_000)
-    sampling.fill_normal(KEY, values)
+    normals.fill_normal(KEY, values)
     edges = np.array([-np.inf, *np.linspace(-4.4, 4.4, 89), np.inf])
     expected = np.diff(stats.norm.cdf(edges)) * len(values)
     assert stats.chisquare(np.histogram(values, edges)[0], expected).pvalue > 1e-4
@@ -203,3 +204,28 @@ def test_a_seed_keeps_its_shots():
     assert np.flatnonzero(errors).tolist() == [4, 34, 48, 49, 92, 104, 117]
     llrs = towards_truth(make_channel(load_code("hamming_7_4"), None, 1))
     assert math.fsum(llrs.ravel()) == 19977.31714457215
+
+
+@pytest.mark.parametrize(
+    ("code", "name", "modulation", "digest"),
+    [
+        ("nr_ldpc_8448_25344", "awgn", "bpsk", "b1c65b0eb84fa742"),
+        ("nr_ldpc_40_1000", "awgn", "qpsk", "489a930c544ee6a8"),
+        ("nr_polar_32_70", "awgn", "bpsk", "1e3e4350a337d62f"),
+        ("wimax_2304_3_4b", "rayleigh", "bpsk", "ed8eea1a355d13fa"),
+        ("nr_ldpc_257_481", "rayleigh", "qpsk", "65215fca9ea10bbc"),
+        ("gallager_3_6_96", "awgn", "bpsk", "745600d282231686"),
+    ],
+)
+def test_shots_are_those_of_the_first_release(code, name, modulation, digest):
+    batch = make_channel(load_code(code), name, 1.6, modulation=modulation).draw(80, SEED)
+    llrs = batch.frames("h", syndromes=False)
+    assert sha256(batch.codewords.tobytes() + llrs.tobytes())[:16] == digest
+
+
+def test_normal_numbers_do_not_depend_on_how_many_are_asked_for():
+    whole, pieces, state = np.empty(60_000), np.empty(60_000), KEY
+    last = normals.fill_normal(KEY, whole)
+    for piece in np.split(pieces, np.arange(340).cumsum()):
+        state = np.uint64(normals.fill_normal(state, piece))
+    assert state == last and (pieces == whole).all()

@@ -12,7 +12,7 @@ import platformdirs
 from dwave.samplers import PathIntegralAnnealingSampler
 from neal import SimulatedAnnealingSampler
 
-from golden.base.errors import InputError
+from golden.base.errors import InputError, warn
 from golden.base.files import sha256
 from golden.base.progress import announce
 from qpu.embedding.methods import DEFAULT_SEARCH_SECONDS, require_search_time
@@ -122,6 +122,12 @@ def _uncorrected(
     if spec.sampler == "dwave" and not on_qpu:
         raise InputError(
             f"sampler=dwave needs a bare QPU, not a {type(sampler).__name__}; pass a DWaveSampler"
+        )
+    if solver and not on_qpu:
+        name = spec.sampler if sampler is None else type(sampler).__name__
+        warn(
+            f"--solver {solver} chooses a QPU, and the sampler {name} uses none; "
+            "leave out --solver, or add --sampler dwave"
         )
     settings = _settings(spec, "dwave" if on_qpu else spec.sampler, sampler)
     if replay is not None:

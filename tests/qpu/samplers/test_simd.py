@@ -11,7 +11,7 @@ from dwave.samplers.sa.sampler import default_beta_range
 from scipy import stats
 
 import tannerforge
-from golden.base.errors import InputError
+from golden.base.errors import InputError, TannerforgeWarning
 from qpu.samplers.factory import make_annealer
 from qpu.samplers.reads import bits_of
 from qpu.samplers.simd import SimdSampler
@@ -177,3 +177,8 @@ def test_temperatures_are_written_only_when_set(tmp_path):
     make_annealer(spec, record=path).sample([glass(4, 0)])
     with pytest.raises(InputError, match="has no samples"):
         make_annealer(spec.varied(beta_end=4), replay=path)
+
+
+def test_a_solver_is_not_silently_ignored():
+    with pytest.warns(TannerforgeWarning, match="the sampler simd uses none; leave out --solver"):
+        make_annealer(AnnealerSpec(decoder="qubo", sampler="simd"), solver="North")

@@ -2,6 +2,7 @@ import gc
 import json
 import os
 import shutil
+import subprocess
 import tempfile
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,7 +15,7 @@ from tests.guard import sitecustomize as guard
 TESTS = Path(__file__).parent
 CACHE = TESTS.parent / ".test_cache"
 TOOL_FOLDER = TESTS / "sim"
-TOOL_FIXTURES = {"icarus", "simulator", "quick_simulator", "rig"}
+TOOL_FIXTURES = {"icarus", "simulator", "quick_simulator", "rig", "lint"}
 """A test in that folder, or with one of these fixtures, is marked `tools`."""
 REFUSALS = pytest.StashKey[Path]()
 
@@ -101,6 +102,23 @@ def simulator(request):
 def quick_simulator():
     """Icarus where it is installed, because it has nothing to compile."""
     return "icarus" if shutil.which("iverilog") else "verilator"
+
+
+@pytest.fixture(scope="session")
+def lint():
+    """Return what `verilator -Wall` says of a design's cores, given their waivers."""
+    from sim import tools
+
+    def run(design):
+        program, said = tools.verilator().require(), ""
+        environment = os.environ | {"VERILATOR_ROOT": str(program.parent.parent)}
+        for core in design.cores:
+            command = [program, "--lint-only", "-Wall", f"{core.top}.vlt", core.file]
+            done = subprocess.run(command, cwd=design.path, env=environment, capture_output=True)
+            said += done.stderr.decode() or "it failed" * done.returncode
+        return said
+
+    return run
 
 
 @dataclass

@@ -20,8 +20,10 @@ SIMULATE = ["simulate", "--code", "hamming_7_4", "--points", 3, "--max-shots", 1
 def plain_testbench(folder):
     sources = [f"{folder.core.top}_tb.v", folder.core.file]
     subprocess.run(["iverilog", "-g2005", "-o", "tb", *sources], cwd=folder.path, check=True)
-    lines = subprocess.check_output(["vvp", "-n", "tb"], cwd=folder.path, text=True).splitlines()
-    return next(line[:4] for line in lines if line.startswith(("PASS", "FAIL")))
+    done = subprocess.run(["vvp", "-n", "tb"], cwd=folder.path, capture_output=True, text=True)
+    word = next(line[:4] for line in done.stdout.splitlines() if line.startswith(("PASS", "FAIL")))
+    assert (done.returncode == 0) == (word == "PASS")
+    return word
 
 
 def test_it_builds_and_its_folder_describes_its_ports(family, cli, tmp_path):

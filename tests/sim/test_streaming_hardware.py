@@ -67,13 +67,13 @@ def test_a_core_that_forgets_what_it_committed_is_caught(cli, tmp_path, quick_si
     assert cli("verify", tmp_path, "--simulator", quick_simulator, "--frames", 16).status == 1
 
 
-def test_the_plain_testbench_passes(tmp_path, icarus):
+def test_the_plain_testbench_and_the_lint_pass(tmp_path, icarus, lint):
     design = built(tmp_path, f"{BRIEF},bits=4,window=3,queue=8,load_priors=classes", repetition())
     core = design.cores[0]
     compiling = ["iverilog", "-g2005", "-o", "tb", f"{core.top}_tb.v", core.file]
     subprocess.run(compiling, cwd=design.path, check=True)
     run = subprocess.run(["vvp", "tb"], cwd=design.path, capture_output=True, text=True, check=True)
-    assert "PASS" in run.stdout
+    assert "PASS" in run.stdout and lint(design) == ""
 
 
 @pytest.mark.parametrize("setting", ["solutions=2", "clocks=1", "bits=9,load_priors=classes"])

@@ -172,10 +172,10 @@ def test_plain_testbench_tells_good_from_bad(hamming, icarus, decoder):
     def last_line():
         sources = [f"{folder.core.top}_tb.v", folder.core.file]
         subprocess.run(["iverilog", "-g2005", "-o", "tb", *sources], cwd=folder.path, check=True)
-        lines = subprocess.check_output(
-            ["vvp", "-n", "tb"], cwd=folder.path, text=True
-        ).splitlines()
-        return [line for line in lines if line.startswith(("PASS", "FAIL"))][-1]
+        done = subprocess.run(["vvp", "-n", "tb"], cwd=folder.path, capture_output=True, text=True)
+        line = [line for line in done.stdout.splitlines() if line.startswith(("PASS", "FAIL"))][-1]
+        assert (done.returncode == 0) == line.startswith("PASS")
+        return line
 
     assert last_line().startswith("PASS")
     folder.reconnect("cnu_1", "syndrome", "!@")

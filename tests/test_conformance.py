@@ -19,6 +19,7 @@ from golden.decoders.factory import (
 from golden.decoders.registry import ALGORITHMS, SPECS, spec_from_dict
 from hdl.architectures.factory import hardware_problem
 from hdl.architectures.registry import ARCHITECTURES, decoders_with_hardware
+from sim.proofs.dialect import require_one_reading
 from sim.proofs.registry import CHECKS
 from tannerforge import InputError, load_code, make_decoder, make_spec
 
@@ -130,7 +131,9 @@ def test_the_status_and_the_cycles_keep_their_bounds(name):
 
 
 @every_architecture
-def test_a_core_equals_its_model_and_says_what_is_proved(cli, tmp_path, quick_simulator, name):
+def test_a_core_equals_its_model_and_says_what_is_proved(
+    cli, tmp_path, quick_simulator, lint, name
+):
     built = tannerforge.build_design(load_code(CODES[0]), quick_spec(name), tmp_path)
     design = tannerforge.load_design(tmp_path)
     assert (design.spec, design.cores) == (built.spec, built.cores)
@@ -138,6 +141,8 @@ def test_a_core_equals_its_model_and_says_what_is_proved(cli, tmp_path, quick_si
     assert (checked.status, checked.json["frames"], checked.json["mismatches"]) == (0, 24, 0)
     core, checks = design.one(None), CHECKS.of(design.spec)
     claims = list(checks.obligations(design.verilog(core), core, design.problem(core)))
+    require_one_reading(design.verilog(core), core.top)
+    assert lint(design) == ""
     assert claims or checks.gaps(core, design.problem(core))
 
 

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
+from sim.proofs.ports import json_ports
 from sim.proofs.solver import run_cached
 
 Net = int | str
@@ -73,6 +74,7 @@ class Circuit:
         self.ports: dict[str, list[Net]] = {
             name: port["bits"] for name, port in module["ports"].items()
         }
+        self.port_shapes = json_ports(module)
         self.wires: dict[str, list[Net]] = {
             name: wire["bits"] for name, wire in module["netnames"].items()
         }
@@ -81,7 +83,8 @@ class Circuit:
         driven: set[Net] = {"0", "1", "x", "z"}
         for port in module["ports"].values():
             if port["direction"] != "output":
-                require(driven.isdisjoint(port["bits"]), "an input port is driven from inside")
+                own = len(set(port["bits"]) - driven) == len(port["bits"])
+                require(own, "an input port is driven from inside")
                 driven.update(port["bits"])
         for name, found in module["cells"].items():
             cell = Cell(name, found["type"], found["connections"])

@@ -6,7 +6,7 @@ A counter makes SAT unroll as many cycles as it counts, whereas it has only that
 import json
 import time
 from graphlib import TopologicalSorter
-from itertools import product
+from itertools import chain, product
 from typing import Any
 
 import numpy as np
@@ -36,6 +36,11 @@ class _Machine:
         self.choices = np.array(list(product([LOW, HIGH], repeat=len(self._inputs))), np.uint8)
         self._registers = {pins["Q"][0]: pins["D"][0] for _, pins in cells if "Q" in pins}
         gates = {pins["Y"][0]: pins["A"] + pins.get("B", []) for _, pins in cells if "Y" in pins}
+        if set(module["ports"]["clk"]["bits"]) & {
+            *self._registers.values(),
+            *chain(*gates.values()),
+        }:
+            raise CheckError("it uses the clock as data")
         order = TopologicalSorter(gates).static_order()
         self._gates = [(net, gates[net]) for net in order if net in gates]
         initial = {

@@ -2,6 +2,7 @@
 
 import pytest
 
+from sim.proofs.dialect import require_one_reading
 from sim.proofs.obligation import VACUOUS
 from sim.proofs.solver import prove_bounded
 from sim.proofs.states import prove_reachable
@@ -135,3 +136,91 @@ def test_running_out_of_time_is_not_a_proof(cli, hamming):
     counts = [finished.json[name] for name in ("proved", "failed", "timed_out")]
     assert (finished.status, counts) == (1, [0, 1, 1])
     assert cli("prove", folder.path, "--only", "stream").refused("too large")
+
+
+def widen(folder, kind, port, body, **inner):
+    """Wrap a module, and give one port of the wrapper one more bit."""
+    folder.wrap(kind, body, **inner)
+    folder.substitute(
+        rf"(module {folder.core.top}{kind}\(.*?put \[)(\d+)(:0\] {port};)",
+        lambda found: f"{found[1]}{int(found[2]) + 1}{found[3]}",
+    )
+
+
+def test_a_bit_that_only_the_core_drives_is_found(cli, hamming):
+    """Each part alone is sound: the node's proof would tie the bit to 0."""
+    folder = hamming(SYNDROMES)
+    widen(folder, "_cnu4", "inputs", "", syndrome="syndrome ^ inputs[16]")
+    folder.reconnect("cnu_0", "inputs", "{syndrome_1 & syndrome_2, @}")
+    (node,), (wiring,) = unproved(cli, folder, "node"), unproved(cli, folder, "wiring")
+    assert "an input of 17 bits, and must be an input of 16 bits" in node["detail"]
+    assert "inputs of cnu_0 has 17 bits" in wiring["detail"]
+
+
+def test_ports_that_no_claim_expects_are_found(cli, hamming):
+    folder = hamming(SYNDROMES)
+    widen(folder, "_controller", "iterations", "")
+    folder.substitute(r"(module \w+_cnu4\()(.*?\);)", r"\1hidden, \2 input hidden;")
+    folder.substitute(
+        r"input \[7:0\] s_axis_tdata;\s+wire \[7:0\]", "input [8:0] s_axis_tdata; wire [8:0]"
+    )
+    for kind, port in {
+        "controller": "iterations",
+        "node": "hidden",
+        "wiring": "s_axis_tdata",
+    }.items():
+        (proof,) = unproved(cli, folder, kind)
+        assert proof["detail"].startswith(f"port {port} of")
+
+
+@pytest.mark.parametrize(
+    ("line", "phrase"),
+    [
+        ("assign cnu_0.syndrome = 0;", "implicitly declared"),
+        ("assign s_axis_tdata[7] = s_axis_tdata[0];", "driven from inside"),
+    ],
+)
+def test_a_driver_from_outside_the_wiring_is_found(cli, hamming, line, phrase):
+    folder = hamming(SYNDROMES)
+    folder.substitute(rf"(module {folder.core.top}\(.*?)endmodule", rf"\1{line}\nendmodule")
+    assert phrase in unproved(cli, folder, "wiring")[0]["detail"]
+
+
+def test_a_node_that_drives_its_own_input_is_refused(cli, hamming):
+    folder = hamming(SYNDROMES)
+    folder.wrap("_cnu4", "assign syndrome = 0;")
+    assert "driver" in unproved(cli, folder, "node")[0]["detail"]
+
+
+def test_a_controller_that_reads_its_clock_is_refused(cli, hamming):
+    folder = hamming(SYNDROMES)
+    folder.wrap("_controller", "", out_ready="out_ready & clk")
+    assert "clock as data" in unproved(cli, folder, "controller")[0]["detail"]
+
+
+@pytest.mark.parametrize(
+    "body",
+    [
+        "`ifdef YOSYS\nwire seen = syndrome;\n`else\nwire seen = 0;\n`endif",
+        "wire seen = syndrome\n// synthesis translate_off\n& 0\n// synthesis translate_on\n;",
+        "wire seen = syndrome; (* keep, hierconn *) wire other;",
+        "wire seen = syndrome; defparam inner.BROKEN = 1;",
+        "wire seen = syndrome; TOP_cnu4_inner /* as */ #(1) other ();",
+    ],
+)
+def test_text_that_other_tools_could_read_differently_is_refused(cli, hamming, body):
+    folder = hamming(SYNDROMES)
+    folder.wrap("_cnu4", body.replace("TOP", folder.core.top), syndrome="seen")
+    finished = cli("prove", folder.path, "--json")
+    assert (finished.status, finished.json["proved"]) == (1, 0)
+    assert finished.json["proofs"][0]["detail"].startswith("line ")
+
+
+def test_remarks_and_harmless_attributes_are_allowed():
+    text = b"""`timescale 1ns / 1ps
+        // `ifdef, defparam and synthesis are only words here.
+        // synopsys parallel_case
+        module core_node #(parameter WIDTH = 1) ();
+        (* keep *) reg r; always @(*) r = blackbox; endmodule
+    """
+    require_one_reading(text, "core")

@@ -24,7 +24,7 @@ class OsdChecks(ParallelChecks):
         first = Core.describe(alone, top=core.top, sector=core.sector)
         yield from min_sum_obligations(verilog, module, first, alone, posterior_bits(problem))
         yield from osd_node_obligations(verilog, core.top, problem)
-        rom = partial(check_rom, verilog, core.top, problem)
+        rom = partial(check_rom, verilog, core, problem)
         yield Obligation("wiring", core.top, "holds the matrix in its ROM", rom)
         if problem.spec.outputs_observables:
             flips = partial(check_osd_flips, verilog, core.top, problem)

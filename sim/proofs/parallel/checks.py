@@ -36,7 +36,7 @@ def min_sum_obligations(
     verilog: bytes, module: str, core: Core, problem: Problem, soft_bits: int = 0
 ) -> Iterator[Obligation]:
     """`module` holds the array, and with `soft_bits` it also shows its posteriors."""
-    wiring = partial(Wiring.prove, verilog, module, core.top, problem, soft_bits=soft_bits)
+    wiring = partial(Wiring.prove, verilog, module, core, problem, soft_bits=soft_bits)
     yield Obligation("wiring", module, "is wired as the matrix", wiring)
     yield from node_obligations(verilog, core.top, problem, soft_bits)
     yield controller_obligation(verilog, core, problem)

@@ -4,10 +4,12 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 
 from golden.decoders.problem import Problem
+from hdl.design.manifest import Core
 from sim.proofs.circuit import Cell, Circuit, Condition, MiswiredError, Net, Parity, require
 from sim.proofs.obligation import Finding
 from sim.proofs.observables import require_flips, unpadded
 from sim.proofs.parallel.nodes import PLAIN_RULE, input_kinds
+from sim.proofs.ports import core_ports, require_ports
 
 
 class Wiring:
@@ -19,18 +21,24 @@ class Wiring:
         cls,
         verilog: bytes,
         module: str,
-        prefix: str,
+        core: Core,
         problem: Problem,
         seconds: float,
         soft_bits: int = 0,
     ) -> Finding:
-        """`module` has a core's stream ports, and its nodes' modules are named `prefix`_KIND.
+        """`module` has the ports of `core`, and its nodes' modules are named after that core's top.
 
         With `soft_bits` it also has the `posteriors`, of that width each, and OSD's `target`.
         """
-        boxes = sorted(f"{prefix}_{kind}" for kind in cls.kinds(problem))
+        boxes = sorted(f"{core.top}_{kind}" for kind in cls.kinds(problem))
+        ports = core_ports(core)
+        if soft_bits:
+            ports["posteriors"] = "output", problem.n * soft_bits
+            ports["target"] = "output", problem.m
         try:
-            cls(Circuit.read(verilog, module, boxes, seconds), prefix, problem).check(soft_bits)
+            circuit = Circuit.read(verilog, module, boxes, seconds)
+            require_ports(module, circuit.port_shapes, ports)
+            cls(circuit, core.top, problem).check(soft_bits)
         except MiswiredError as error:
             return Finding("failed", str(error))
         except RecursionError:
@@ -90,13 +98,11 @@ class Wiring:
 
     def _check_posteriors(self, variables: list[Cell], bits: int) -> None:
         posteriors = self._ports["posteriors"]
-        require(len(posteriors) == len(variables) * bits, "`posteriors` has the wrong width")
         for column, node in enumerate(variables):
             self._connected(node, posterior=posteriors[column * bits : (column + 1) * bits])
 
     def _check_target(self, parities: list[Parity]) -> None:
         target = self._ports["target"]
-        require(len(target) == len(parities), "`target` has the wrong width")
         for row, (net, parity) in enumerate(zip(target, parities, strict=True)):
             right = self._circuit.condition(net) == Condition.odd(parity)
             require(right, f"bit {row} of `target` is not the syndrome of row {row}")
@@ -104,6 +110,10 @@ class Wiring:
     def _connected(self, cell: Cell, **expected: list[Net]) -> None:
         for port, nets in expected.items():
             require(nets and cell[port] == nets, f"{port} of {cell.name} is miswired")
+
+    def _require_inputs(self, node: Cell, bits: int) -> None:
+        found = len(node["inputs"])
+        require(found == bits, f"inputs of {node.name} has {found:,} bits, not {bits:,}")
 
     def _check_input_handshake(self) -> None:
         ports = self._ports
@@ -131,7 +141,6 @@ class Wiring:
         circuit, spec = self._circuit, self._problem.spec
         size = self._problem.frame_width * (1 if spec.takes_syndromes else spec.bits)
         sources = self._ports["s_axis_tdata"][:size]
-        require(len(sources) == size, f"s_axis_tdata has fewer than {size} bits")
         if not spec.takes_syndromes:
             kinds = [f"{self._prefix}_{kind}" for kind in input_kinds(self._problem)]
             nodes = [cell for kind in set(kinds) for cell in circuit.cells if cell.kind == kind]
@@ -179,6 +188,7 @@ class Wiring:
                 raise MiswiredError(
                     f"column {column} of the answer is not the estimate of a {kind}"
                 )
+            self._require_inputs(node, degree * (2 * problem.spec.check_limit.bit_length() + 2))
             self._connected(node, clk=self._ports["clk"], capture=self._controller["capture"])
             if not problem.spec.takes_syndromes:
                 self._connected(node, llr=frame[column * bits : (column + 1) * bits])
@@ -201,6 +211,7 @@ class Wiring:
             if check.kind not in kinds:
                 continue
             self._connected(check, clk=self._ports["clk"], clear=self._clear)
+            self._require_inputs(check, kinds[check.kind] * bits)
             outputs, columns = check["outputs"], []
             require(len(outputs) == minima + 2 * kinds[check.kind], f"{check.name} lacks outputs")
             for edge in range(kinds[check.kind]):

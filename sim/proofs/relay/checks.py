@@ -17,7 +17,7 @@ from sim.proofs.relay.wiring import RelayWiring
 
 class RelayChecks(ParallelChecks):
     def _parts(self, verilog: bytes, core: Core, problem: Problem) -> Iterator[Obligation]:
-        wiring = partial(RelayWiring.prove, verilog, core.top, core.top, problem)
+        wiring = partial(RelayWiring.prove, verilog, core.top, core, problem)
         yield Obligation("wiring", core.top, "is wired as the matrix", wiring)
         yield from node_obligations(verilog, core.top, problem, rule=MemoryRule())
         yield from strength_obligations(verilog, core.top, problem.spec, problem.n)

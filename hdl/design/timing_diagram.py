@@ -11,7 +11,7 @@ _LEVELS = {"0": "_", "1": "‾"}
 
 
 def waveforms(interface: Interface) -> dict[str, list[str]]:
-    """Return each signal's value in each cycle: a level, a word's name, x for any, or ~ for a gap."""
+    """Return each signal's value in each cycle: a level, a name, x for any, or ~ for a gap."""
     if interface.tlast:
         rows = {
             "s_axis_tvalid": "0 1 ~ 1 0 ~ 0 0 0 0",

@@ -15,7 +15,8 @@ from golden.base.arrays import Array, Bits
 from golden.base.compiled import compiled, kernel
 from golden.base.errors import InputError
 from golden.channels.names import AXES, BITS_PER_SYMBOL
-from golden.channels.normals import fill_normal, next_normals, workspace
+from golden.channels.normals import fill_normal
+from golden.channels.runs import consecutive_runs, receive_runs
 from golden.channels.sampling import STEP, below, portable
 from golden.channels.traces import Trace
 from golden.channels.transmission import Transmission
@@ -79,7 +80,7 @@ class Gaussian(Transmission):
 class Awgn(Gaussian):
     def __init__(self, code: Code, point: float, **settings: Any) -> None:
         super().__init__(code, point, **settings)
-        self._runs = _runs(code.sent_columns)
+        self._runs = consecutive_runs(code.sent_columns)
         self._unsent = np.array(code.punctured, np.intp), np.array(code.filler, np.intp)
 
     def gains(self, shots: int, symbols: int, key: np.uint64) -> Array:
@@ -91,7 +92,7 @@ class Awgn(Gaussian):
     def column_llrs(self, codewords: Bits, keys: Array) -> Array:
         """The same numbers in one pass over memory, for a fast decoder waits on this channel."""
         llrs = np.empty(codewords.shape)
-        _receive_runs(keys[0], codewords, self._runs, *self._unsent, self.sigma, llrs)
+        receive_runs(keys[0], codewords, self._runs, *self._unsent, self.sigma, llrs)
         return llrs
 
     def decision_error(self, copies: int) -> float:
@@ -111,10 +112,9 @@ class Rayleigh(Gaussian):
         return super().describe() | {"knowledge": self.knowledge}
 
     def gains(self, shots: int, symbols: int, key: np.uint64) -> Array:
-        parts = np.empty((shots, 2, symbols))
-        fill_normal(key, parts.reshape(-1))
-        parts *= parts
-        return np.asarray(np.sqrt((parts[:, 0] + parts[:, 1]) / 2))
+        gains = np.empty((shots, symbols))
+        _fade(key, gains)
+        return gains
 
     def gain_distribution(self) -> tuple[Array, Array]:
         # Even steps in the logarithm reach the deep fades, which make a high SNR's errors.
@@ -168,47 +168,6 @@ class Traced(Gaussian):
         return float(ndtr(-self.trace.gains * math.sqrt(copies) / self.sigma).mean())
 
 
-def _runs(columns: Array) -> Array:
-    """Return (first column, length, is a repeat) for each stretch of consecutive sent columns."""
-    repeats = np.ones(len(columns), bool)
-    repeats[np.unique(columns, return_index=True)[1]] = False
-    starts = np.flatnonzero(np.r_[True, (np.diff(columns) != 1) | np.diff(repeats)])
-    return np.column_stack([columns[starts], np.diff(starts, append=len(columns)), repeats[starts]])
-
-
-@compiled
-def _receive_runs(
-    noise: np.uint64,
-    codewords: Array,
-    runs: Array,
-    punctured: Array,
-    filler: Array,
-    sigma: float,
-    llrs: Array,
-) -> None:
-    scale, room = 2 / (sigma * sigma), workspace()
-    normals, used, made, wanted = room[0], 0, 0, len(llrs) * runs[:, 1].sum()
-    for shot in range(len(llrs)):
-        bits, row = codewords[shot], llrs[shot]
-        for column in punctured:
-            row[column] = 0
-        for column in filler:
-            row[column] = np.inf
-        for run in range(len(runs)):
-            start, stop, repeats = runs[run, 0], runs[run, 0] + runs[run, 1], runs[run, 2]
-            while start < stop:
-                if used == made:
-                    noise, made = next_normals(noise, wanted, room)
-                    used, wanted = 0, wanted - made
-                count = min(stop - start, made - used)
-                for step in range(count):
-                    # Unsigned indices need no test for a negative value, so the loop is vectorized.
-                    place, z = np.uint64(start + step), normals[np.uint64(used + step)]
-                    llr = scale * (1.0 - 2.0 * bits[place] + sigma * z)
-                    row[place] = row[place] + llr if repeats else llr
-                start, used = start + count, used + count
-
-
 @kernel
 def _modulate(sent: Array, gains: Array, width: int, sigma: float, known: bool, out: Array) -> None:
     """Turn each z of `out` into an LLR if the gains are `known`, and otherwise into y."""
@@ -219,6 +178,18 @@ def _modulate(sent: Array, gains: Array, width: int, sigma: float, known: bool, 
             gain = own[use >> (width - 1)]
             received = gain * (1.0 - 2.0 * bits[use]) + sigma * row[use]
             row[use] = scale * gain * received if known else received
+
+
+@compiled
+def _fade(fading: np.uint64, gains: Array) -> None:
+    shots, symbols = gains.shape
+    parts = np.empty(2 * symbols)
+    for shot in range(shots):
+        fading = fill_normal(fading, parts)
+        real, imaginary, row = parts[:symbols], parts[symbols:], gains[shot]
+        for symbol in range(symbols):
+            power = real[symbol] * real[symbol] + imaginary[symbol] * imaginary[symbol]
+            row[symbol] = math.sqrt(power / 2)
 
 
 @kernel

@@ -28,7 +28,7 @@ from golden.decoders.lanes.vectors import (
     word_of,
 )
 
-_CHUNK = 1024
+CHUNK = 256
 _LANES = VECTOR_BYTES // 8
 _SPAN = 32
 """So many points are moved together."""
@@ -95,7 +95,7 @@ def _points(typing: Any, words: Any, first: Any, widths: Any) -> Any:
 @compiled
 def workspace() -> tuple[Array, ...]:
     """Return room for `next_normals`, which leaves its numbers in the first of these arrays."""
-    size = _CHUNK + 2 * _SPAN
+    size = CHUNK + 2 * _SPAN
     memory = np.zeros(5 * size + _LANES)
     # A vector that straddles two cache lines takes twice as long.
     memory = memory[(VECTOR_BYTES - np.int64(memory.ctypes.data) % VECTOR_BYTES) // 8 :]
@@ -112,7 +112,7 @@ def _from_tail(state: np.uint64) -> tuple[float, int]:
         used += 2
         if -2 * math.log(uniform(state + np.uint64(used) * STEP)) > excess * excess:
             # Single precision hides the logarithm's last digits.
-            return _TAIL + np.float32(excess), used
+            return _TAIL + float(np.float32(excess)), used
 
 
 @kernel
@@ -146,7 +146,7 @@ def _move(points: Array, start: int, stop: int, normals: Array, target: int) -> 
 def next_normals(state: np.uint64, most: int, room: Any) -> tuple[np.uint64, int]:
     """Make up to `most` numbers in a `workspace`. Return the stream's state, and their count."""
     normals, points, words, doubts, places = room
-    tried = min(most, _CHUNK)
+    tried = min(most, CHUNK)
     vectors = (tried + _LANES - 1) // _LANES
     fill_words(state, words[: vectors * _LANES])
     for vector in range(vectors):

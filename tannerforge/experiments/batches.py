@@ -142,7 +142,7 @@ class BatchRunner:
         task, decoders = self.tasks[batch.task], self.decoders(batch.task)
         parts, syndromes = list(self._parts(batch)), task.spec.takes_syndromes
         frames = {
-            sector: _joined([part.frames(sector, syndromes=syndromes) for part in parts])
+            sector: [part.frames(sector, syndromes=syndromes) for part in parts]
             for sector in decoders
         }
         with self._device if task.recipe.exclusive else nullcontext():
@@ -165,7 +165,7 @@ class BatchRunner:
         kept: dict[str, Array] = {}
         if self._keep_failures and len(failures):
             for sector, decoder in decoders.items():
-                kept |= _failure_files(sector, decoder, frames[sector][failures])
+                kept |= _failure_files(sector, decoder, _rows(frames[sector], failures))
         return BatchResults(
             shots=len(judged.failed),
             seconds=seconds,
@@ -185,13 +185,27 @@ def _unpickled_runner(tasks: Sequence[Task], keep_failures: bool, version: str) 
     return BatchRunner(tasks, keep_failures)
 
 
-def _decode(decoder: Decoder, frames: Array, task: Task, sector: str, first: int) -> Decoded:
+def _decode(
+    decoder: Decoder, parts: Sequence[Array], task: Task, sector: str, first: int
+) -> Decoded:
     """A decoder that draws at random has `decode_shots`, or equal frames would share a draw."""
-    if not hasattr(decoder, "decode_shots"):
-        return decoder.decode_detailed(frames, posteriors=False)
-    stream = f"{_stream(task.channel, task.seed)} {sector}"
-    answers: Decoded = decoder.decode_shots(frames, stream, first)
-    return answers
+    if hasattr(decoder, "decode_shots"):
+        stream = f"{_stream(task.channel, task.seed)} {sector}"
+        answers: Decoded = decoder.decode_shots(_joined(parts), stream, first)
+        return answers
+    if isinstance(decoder, ProblemDecoder) and len(parts) > 1:
+        # Joining real LLRs would copy eight times as many bytes as joining their port values.
+        return decoder.decode_port_values(_joined([decoder.port_values(each) for each in parts]))
+    return decoder.decode_detailed(_joined(parts), posteriors=False)
+
+
+def _rows(parts: Sequence[Array], places: Array) -> Array:
+    """Return `_joined(parts)[places]` for rising places, without copying the other rows."""
+    rows, start = [], 0
+    for part in parts:
+        rows.append(part[places[(places >= start) & (places < start + len(part))] - start])
+        start += len(part)
+    return _joined(rows)
 
 
 def _joined(arrays: Sequence[Array]) -> Array:

@@ -142,6 +142,7 @@ def test_what_qam_cannot_do_is_refused(settings, remedy):
         make_channel(CODE, "rayleigh", 10, **settings)
 
 
+@pytest.mark.slow
 def test_the_command_takes_qam(cli):
     words = "simulate --code wimax_576_1_2 --decoder minsum --modulation qam16 --max-shots 50"
     result = cli(*words.split(), "--interleaver", "random", "--points", "0,8", "--json")

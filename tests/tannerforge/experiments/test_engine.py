@@ -51,6 +51,18 @@ def test_a_batch_that_spans_blocks_counts_the_same_shots(monkeypatch):
         assert tally.counts["bit_errors"] == both[1].counts["bit_errors"]
 
 
+def test_llrs_that_span_blocks_give_the_same_failing_frames(monkeypatch):
+    monkeypatch.setattr(batches, "_MOST_SHOTS_PER_BLOCK", 30)
+    channel = make_channel(tannerforge.load_code("wimax_576_1_2"), "awgn", 1.5)
+    spec = tannerforge.make_decoder(channel.code, "minsum").spec
+    runner = batches.BatchRunner([Task(DecoderRecipe(label="a", spec=spec), channel, 0)], True)
+    cuts = [(10, 70), (10, 30), (30, 60), (60, 70)]
+    whole, *parts = runner.run([batches.Batch(0, *cut) for cut in cuts])
+    assert 0 < len(whole.failures) < 60
+    for ending, frames in whole.frames.items():
+        assert np.array_equal(frames, np.concatenate([part.frames[ending] for part in parts]))
+
+
 def test_a_run_ends_at_the_very_shot_of_its_last_error():
     (tally,) = simulate(max_errors=50)
     assert tally.errors == 50

@@ -64,42 +64,46 @@ def crossing(name: str, decoder: str, rate: float, errors: int = 100) -> tuple[f
     return snr + STEP * (high - math.log(rate)) / (high - low), f"{counts(before)}, {counts(after)}"
 
 
-def gaps(board: Scoreboard) -> None:
+def gaps(board: Scoreboard, decoder: str = "minsum") -> None:
     """The gap to floating-point sum-product. Long codes stop at 1e-2, where theirs is steep."""
     for name in SHORT_CODES | LONG_CODES:
         for rate, errors in [(1e-2, 100), (1e-3, 100)] if name in SHORT_CODES else [(1e-2, 30)]:
             (ours, own), (exact, theirs) = (
-                crossing(name, d, rate, errors) for d in ("minsum", "bp")
+                crossing(name, d, rate, errors) for d in (decoder, "bp")
             )
             what = f"{name}, dB behind bp at {rate:g}"
             if rate == 1e-3 and (most := MOST_GAP.get(name.partition("_")[0])):
                 board.at_most(what, round(ours - exact, 3), most)
             else:
                 board.note(f"{what}: {ours - exact:.3f}")
-            board.note(f"  minsum {ours:.2f} dB ({own}); bp {exact:.2f} dB ({theirs})")
+            board.note(f"  {decoder} {ours:.2f} dB ({own}); bp {exact:.2f} dB ({theirs})")
 
 
 def floors(board: Scoreboard) -> None:
     tally = run(classical("wifi_1944_1_2"), "minsum", 2.5, 1e6, 200)
     board.at_most(f"wifi_1944_1_2 at 2.5 dB ({counts(tally)})", tally.errors / tally.shots, 1e-4)
+    # With the offset given, a doubled scale is the same as LLRs that are twice too large.
+    doubled = "minsum:alpha=1,offset=1,degree1_limit=24,llr_scale=6"
+    past_the_waterfall(board, {"default": "minsum", "former": FORMER, "doubled": doubled})
+
+
+def past_the_waterfall(board: Scoreboard, decoders: dict[str, str]) -> None:
+    """Count each decoder's failures 0.75 dB past bp's point, and the default's at 8 dB."""
     for name in SHORT_CODES | LONG_CODES:
         code = classical(name)
         snr, _ = crossing(name, "bp", *((1e-3, 100) if name in SHORT_CODES else (1e-2, 30)))
         snr, shots = round(snr + 0.75, 1), 10**8 // code.n
-        # With the offset given, a doubled scale is the same as LLRs that are twice too large.
-        doubled = "minsum:alpha=1,offset=1,degree1_limit=24,llr_scale=6"
-        cases = [("default", "minsum", snr), ("former", FORMER, snr), ("doubled", doubled, snr)]
-        found = (f"{label} {counts(run(code, spec, at, shots, 100))}" for label, spec, at in cases)
-        clean = run(code, "minsum", 8, shots // 8, 100)
+        found = (f"{key} {counts(run(code, d, snr, shots, 100))}" for key, d in decoders.items())
+        clean = run(code, decoders["default"], 8, shots // 8, 100)
         board.note(f"{name} at {snr} dB: {'; '.join(found)}; default at 8 dB {counts(clean)}")
 
 
-def widths(board: Scoreboard) -> None:
+def widths(board: Scoreboard, decoder: str = "minsum") -> None:
     """In the waterfall and past it. Clearly worse is half as many failures again, beyond chance."""
     for name, start in (SHORT_CODES | LONG_CODES).items():
         code = classical(name)
         for snr in (round(start + 0.4, 2), round(start + 1.1, 2)):
-            found = [run(code, f"minsum:bits={b}", snr, 3e7 // code.n, 200) for b in WIDTHS]
+            found = [run(code, f"{decoder}:bits={b}", snr, 3e7 // code.n, 200) for b in WIDTHS]
             worse = [
                 f"{wide.decoder} than {narrow.decoder}"
                 for narrow, wide in combinations(found, 2)

@@ -5,15 +5,26 @@ import math
 import numpy as np
 from scipy import sparse
 
+from golden.codes.code import matrix_digest
 from golden.codes.structure import QuasiCyclic, Structure
 
 _TRIED_ONES = 16
+_last_found: dict[str, QuasiCyclic] = {}
+"""By the matrix's digest. The health check makes a dozen decoders of one matrix in a row."""
 
 
 def quasi_cyclic_form(matrix: sparse.csr_matrix, known: Structure | None = None) -> QuasiCyclic:
     """Return the `known` form, or else the one with the largest lifting size. That may be 1."""
     if isinstance(known, QuasiCyclic):
         return known
+    digest = matrix_digest(matrix)
+    form = _last_found.get(digest) or _search(matrix)
+    _last_found.clear()
+    _last_found[digest] = form
+    return form
+
+
+def _search(matrix: sparse.csr_matrix) -> QuasiCyclic:
     plain = (QuasiCyclic.find(matrix, lift) for lift in _plain_lifts(matrix))
     best = next(filter(None, plain))
     for lift in _interleaved_lifts(matrix):

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 import stim
 
+from golden.codes.code_list import CodeList
 from golden.health.check import check_health
 from tannerforge import Code, TannerforgeWarning, load_code, make_decoder, make_spec, simulate
 
@@ -52,6 +53,8 @@ def rare_fault_beside_common_ones():
         ("nr_ldpc_100_300", "minsum"),
         ("nr_ldpc_100_300", "minsum+osd0:bits=5"),
         ("hamming_7_4", "minsum:bits=3"),
+        ("wimax_576_1_2", "layered"),
+        ("nr_ldpc_100_300", "layered"),
     ],
 )
 @pytest.mark.slow
@@ -63,6 +66,13 @@ def test_a_spec_that_falls_behind_floating_point_is_told_what_does_better():
     text = finding("wifi_1944_1_2", "minsum:alpha=0.75")
     assert "floating-point bp" in text and "floor" in text
     assert "the default (alpha=1,offset=1,degree1_limit=24)" in text
+
+
+@pytest.mark.slow
+def test_a_list_is_tried_as_the_code_that_it_stands_as():
+    codes = CodeList.of([load_code(name) for name in ("wimax_576_1_2", "wifi_648_5_6")])
+    text = finding(codes, "layered:alpha=0.5")
+    assert "poor for wimax_576_1_2." in text and "the default (alpha=1,offset=1)" in text
 
 
 def test_the_floor_of_stuck_llrs_is_the_one_that_a_simulation_finds():

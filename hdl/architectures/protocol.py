@@ -153,12 +153,18 @@ class Architecture(ABC):
     def latencies(self, problem: Problem, decoded: Decoded) -> Array | None:
         """Return the cycles that the core takes for each answer, if the answers tell them."""
 
-    def bits_per_cycle(self, problem: Problem, iterations: int) -> list[float]:
-        """Return each code's throughput in information bits, if the core is built for throughput.
+    def periods(self, problem: Problem, iterations: float) -> list[float]:
+        """Return, for each code of a core that overlaps its frames, the cycles between frames.
 
-        Frames come back to back, and each takes so many iterations.
+        They come back to back, and each takes so many iterations.
         """
         return []
+
+    def bits_per_cycle(self, problem: Problem) -> list[float]:
+        """Return each code's throughput from its period, in n − m bits, with all iterations run."""
+        sizes = [member.form.size for member in problem.members] or [(problem.m, problem.n)]
+        periods = self.periods(problem, problem.spec.most_iterations)
+        return [max(n - m, 0) / period for period, (m, n) in zip(periods, sizes, strict=False)]
 
     def window_cycles(self, problem: Problem, decoded: Decoded) -> Array | None:
         """Return (frames, windows): each window's cycles, if the core takes a stream of rounds."""

@@ -1,34 +1,14 @@
 """Rotating the first `size` lanes of a word, for a size that may change from frame to frame."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 from amaranth import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib.wiring import In, Out
 
-from hdl.lib.blocks import Block, delayed, place, register
-from hdl.lib.logic import select
-
-_FINE_BITS = 4
-_FINE = 2**_FINE_BITS
-_CHOICES = 4
-"""As many as one six-input LUT selects among."""
-
-Sources = tuple[tuple[int | None, ...], ...]
-"""For each output and each value of the select: which input it takes, if that matters."""
-Case = tuple[int, range]
-"""A shift, and the outputs that matter with it."""
-
-
-@dataclass(frozen=True)
-class Stage:
-    name: str
-    inputs: int
-    sources: Sources
-    digit: int
-    """The lowest bit of its select in the shift."""
+from hdl.lib.blocks import Block, place, register, wire
+from hdl.lib.logic import look_up, parts, select
+from hdl.lib.shift_networks import CHOICES, FINE, FINE_BITS, Network, Stage
 
 
 class Selector(Block):
@@ -57,110 +37,22 @@ class Selector(Block):
         return m
 
 
-@dataclass(frozen=True)
-class Network:
-    """The stages for these sizes. Output i is input (i + shift) mod size.
-
-    One size needs only a ring. Otherwise the shift's upper bits move the word down, and a second
-    copy moves up to follow it. The lower bits then move both together. The second copy's own fine
-    shift depends only on the size, and few lanes need it, because large sizes are round numbers.
-    """
-
-    sizes: tuple[int, ...]
-
-    @property
-    def lanes(self) -> int:
-        return max(self.sizes)
-
-    @property
-    def is_ring(self) -> bool:
-        return len(self.sizes) == 1
-
-    @cached_property
-    def ring(self) -> list[Stage]:
-        lanes, stages = self.lanes, []
-        for digit in reversed(range(0, (lanes - 1).bit_length(), 2)):
-            steps = [choice << digit for choice in range(_CHOICES)]
-            sources = tuple(
-                tuple((lane + step) % lanes if step < lanes else None for step in steps)
-                for lane in range(lanes)
-            )
-            stages.append(Stage(f"ring{digit}", lanes, sources, digit))
-        return stages
-
-    @cached_property
-    def remainders(self) -> list[int]:
-        return sorted({size % _FINE for size in self.sizes})
-
-    @cached_property
-    def down(self) -> list[Stage]:
-        cases = [(coarse, range(size - coarse)) for size, coarse in self._coarse_shifts]
-        return _shifter("down", cases, 1, _FINE_BITS)
-
-    @cached_property
-    def aligning(self) -> list[Stage]:
-        """Its select is the size's remainder, or that one's place if there are only a few."""
-        cases = [(size % _FINE, range(size % _FINE, size % _FINE + size)) for size in self.sizes]
-        if len(self.remainders) > _CHOICES:
-            return _shifter("align", cases, -1, 0)
-        steps = [-each for each in self.remainders]
-        return [_stage("align", steps, [(steps.index(-by), lanes) for by, lanes in cases], 0)]
-
-    @cached_property
-    def up(self) -> list[Stage]:
-        cases = [
-            (
-                size - size % _FINE - coarse,
-                range(size - coarse, min(size + _FINE, 2 * size - coarse)),
-            )
-            for size, coarse in self._coarse_shifts
-        ]
-        return _shifter("up", cases, -1, _FINE_BITS)
-
-    @cached_property
-    def fine(self) -> list[Stage]:
-        cases = [(by, range(size)) for size in self.sizes for by in range(min(size, _FINE))]
-        return _shifter("fine", cases, 1, 0)
-
-    @property
-    def _coarse_shifts(self) -> list[tuple[int, int]]:
-        return [(size, coarse) for size in self.sizes for coarse in range(0, size, _FINE)]
-
-
-def _shifter(name: str, cases: list[Case], direction: int, lowest: int) -> list[Stage]:
-    """Return the stages, largest steps first, with only the paths that some case takes."""
-    stages = []
-    for digit in range(lowest, max(by for by, _ in cases).bit_length(), 2):
-        steps = [direction * choice << digit for choice in range(_CHOICES)]
-        choices = [(by >> digit & 3, lanes) for by, lanes in cases]
-        stages.append(_stage(f"{name}{digit}", steps, choices, digit))
-        cases = [
-            (by, range(lanes.start + steps[choice], lanes.stop + steps[choice]))
-            for (by, _), (choice, lanes) in zip(cases, choices, strict=True)
-        ]
-    return stages[::-1]
-
-
-def _stage(name: str, steps: list[int], choices: list[Case], digit: int) -> Stage:
-    taken = {(lane, choice) for choice, lanes in set(choices) for lane in lanes}
-    sources = tuple(
-        tuple(lane + steps[each] if (lane, each) in taken else None for each in range(_CHOICES))
-        for lane in range(max(taken)[0] + 1)
-    )
-    return Stage(name, max(lane + steps[choice] for lane, choice in taken) + 1, sources, digit)
-
-
 class Plane(Block):
-    """Rotates one bit of every lane in two cycles. The shifts come one cycle before the bits."""
+    """Rotates one bit of every lane in two cycles. The shifts come one cycle before the bits.
+
+    `picks` and `unwrapped` have a select for each lane, and come one cycle after the bits.
+    """
 
     kind_name = "plane"
 
     def __init__(self, network: Network) -> None:
         self._network, lanes = network, network.lanes
         ports = {"bits": In(lanes), "rotated": Out(lanes), "shift": In(range(max(lanes, 2)))}
-        if not network.is_ring:
-            ports |= {"back": In(range(lanes + 1)), "align": In(_FINE_BITS)}
-            ports |= {"unwrapped": In(lanes + _FINE)}
+        if not network.has_rings:
+            ports |= {"back": In(range(lanes + 1)), "align": In(FINE_BITS)}
+            ports |= {"unwrapped": In(lanes + FINE)}
+        elif network.groups > 1:
+            ports |= {"picks": In(2 * lanes)}
         super().__init__(ports)
 
     def elaborate(self, platform: Any) -> Module:
@@ -168,19 +60,25 @@ class Plane(Block):
 
         def through(stages: Sequence[Stage], word: Value, shift: Value) -> Value:
             for stage in stages:
-                inputs = Cat(word, Const(0, stage.inputs))[: stage.inputs]
+                inputs = _widened(word, stage.inputs)
                 word = Signal(len(stage.sources), name=stage.name)
-                choice = Cat(shift, Const(0, stage.digit + 2))[stage.digit : stage.digit + 2]
+                choice = _widened(shift, stage.digit + 2)[stage.digit :]
                 ports = {"inputs": inputs, "choice": choice, "outputs": word}
                 place(m, platform, f"{stage.name}_stage", (Selector, stage), **ports)
             return word
 
         # Each plane has its own registers for the shifts, which steer hundreds of LUTs.
         shift = register(m, "early_shift", self.shift)
-        if network.is_ring:
-            half = len(network.ring) // 2
+        late_shift = register(m, "late_shift", shift)
+        if network.has_rings:
+            half = (len(network.ring) + (network.groups > 1)) // 2
             word = register(m, "coarse", through(network.ring[:half], self.bits, shift))
-            late = network.ring[half:]
+            word = through(network.ring[half:], word, late_shift)
+            if network.groups > 1:
+                picks = enumerate(parts(self.picks, network.lanes))
+                word = Cat(
+                    select(pick, word[at % network.group :: network.group]) for at, pick in picks
+                )
         else:
             first = register(m, "first", through(network.down, self.bits, shift))
             aligned = through(network.aligning, self.bits, register(m, "aligns", self.align))
@@ -192,8 +90,7 @@ class Plane(Block):
                 else (first if lane < len(first) else second)[lane]
                 for lane in range(max(len(first), len(second)))
             )
-            late = network.fine
-        word = through(late, word, register(m, "late_shift", shift))
+            word = through(network.fine, word, late_shift)
         m.d.comb += self.rotated.eq(register(m, "result", word[: network.lanes]))
         return m
 
@@ -218,24 +115,60 @@ class Rotator(Block):
 
     def elaborate(self, platform: Any) -> Module:
         m, network, lanes = Module(), self._network, self._network.lanes
-        controls = {"shift": register(m, "held_shift", self.shift)}
-        if not network.is_ring:
-            coarse = self.shift >> _FINE_BITS << _FINE_BITS
-            back = register(m, "back", self.size - coarse, len(self.size))
-            align = Cat(self.size, Const(0, _FINE_BITS))[:_FINE_BITS]
-            if len(network.remainders) <= _CHOICES:
-                places = [sum(each < by for each in network.remainders) % 4 for by in range(_FINE)]
-                align = select(align, [Const(each, _FINE_BITS) for each in places])
-            controls |= {
-                "back": back,
-                "align": register(m, "align", align),
-                "unwrapped": thermometer(m, "unwrapped", back, lanes + _FINE),
-            }
+        if not network.has_rings:
+            controls = self._steer_two_copies(m)
+        elif network.groups > 1:
+            controls = self._steer_groups(m)
+        else:
+            controls = {"shift": register(m, "held_shift", self.shift)}
         for plane in range(len(self.word) // lanes):
             part = slice(plane * lanes, (plane + 1) * lanes)
             ports = {"bits": self.word[part], "rotated": self.rotated[part], **controls}
             place(m, platform, f"plane{plane}", (Plane, network), **ports)
         return m
+
+    def _steer_groups(self, m: Module) -> dict[str, Value]:
+        group, groups = self._network.group, self._network.groups
+
+        def whole_groups(name: str, value: Value) -> Value:
+            count = sum(value >= each * group for each in range(1, groups + 1))
+            return Value.cast(wire(m, name, count, 3))
+
+        whole = whole_groups("whole", self.shift)
+        rest = select(whole[:2], [self.shift - each * group for each in range(groups)])
+        rest = register(m, "held_shift", rest, len(self.shift))
+        last = register(m, "last_group", whole_groups("groups", self.size) - 1, 2)
+        index = Cat(register(m, "whole_groups", whole[:2]), last)
+        # Output group g takes from g + whole, or from the next one once its ring has wrapped.
+        sources = [
+            register(
+                m,
+                f"source_{at}",
+                look_up(index, [(at + i % 4) % (i // 4 + 1) for i in range(16)], 2),
+            )
+            for at in range(groups + 1)
+        ]
+        wraps = register(m, "wraps", Cat(rest >= group - at for at in range(group)))
+        picks = (Mux(wrap, sources[at + 1], sources[at]) for at in range(groups) for wrap in wraps)
+        return {"shift": rest, "picks": register(m, "picks", Cat(picks))}
+
+    def _steer_two_copies(self, m: Module) -> dict[str, Value]:
+        network, coarse = self._network, self.shift >> FINE_BITS << FINE_BITS
+        back = register(m, "back", self.size - coarse, len(self.size))
+        align = _widened(self.size, FINE_BITS)
+        if len(network.remainders) <= CHOICES:
+            places = [sum(each < by for each in network.remainders) % CHOICES for by in range(FINE)]
+            align = look_up(align, places, FINE_BITS)
+        return {
+            "shift": register(m, "held_shift", self.shift),
+            "back": back,
+            "align": register(m, "align", align),
+            "unwrapped": thermometer(m, "unwrapped", back, network.lanes + FINE),
+        }
+
+
+def _widened(value: Value, width: int) -> Value:
+    return Cat(value, Const(0, width))[:width]
 
 
 def thermometer(m: Module, name: str, count: Value, width: int) -> Value:
@@ -245,8 +178,8 @@ def thermometer(m: Module, name: str, count: Value, width: int) -> Value:
         ones = [Const((1 << each) - 1, values) for each in range(2 ** len(part))]
         return Cat(1, register(m, f"{name}_{label}", select(part, ones), values))
 
-    count = Cat(count, Const(0, max(0, _FINE_BITS + 1 - len(count))))
-    low = above(count[:_FINE_BITS], _FINE, "low")
-    high = above(count[_FINE_BITS:], -(-width // _FINE), "high")
-    bits = (high[at // _FINE + 1] | high[at // _FINE] & low[at % _FINE + 1] for at in range(width))
-    return Value.cast(delayed(m, name, Cat(bits), 1))
+    count = Cat(count, Const(0, max(0, FINE_BITS + 1 - len(count))))
+    low = above(count[:FINE_BITS], FINE, "low")
+    high = above(count[FINE_BITS:], -(-width // FINE), "high")
+    bits = (high[at // FINE + 1] | high[at // FINE] & low[at % FINE + 1] for at in range(width))
+    return Value.cast(register(m, name, Cat(bits)))

@@ -162,7 +162,7 @@ def _write_units(work: Path) -> None:
 
 
 def _runtime() -> Path:
-    """Verilator's own objects, which are the same for every design."""
+    """Verilator's own objects and its compiled header, which are the same for every design."""
 
     def fill(folder: Path) -> None:
         announce("compiling Verilator's runtime (once)")
@@ -172,7 +172,7 @@ def _runtime() -> Path:
                 f"{tools.compiler().path} cannot compile Verilator's runtime: {reason}; "
                 "install a C++17 compiler (`apt install g++`), or name one in CXX"
             )
-        for file in work.glob("*.o"):
+        for file in [*work.glob("*.o"), *work.glob("header*")]:
             file.rename(folder / file.name)
         shutil.rmtree(work)
 

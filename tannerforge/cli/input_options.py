@@ -32,7 +32,7 @@ def add_code_arguments(
     if positional:
         parser.add_argument("code", metavar="CODE", help=CODE_HELP)
     elif several:
-        lists = "; for a layered core, repeat it or give wifi, wimax, nr or dvbs2"
+        lists = ": for a layered core of several, repeat it or give wifi, wimax, nr or dvbs2"
         parser.add_argument("--code", required=True, action="append", help=CODE_HELP + lists)
     else:
         parser.add_argument("--code", required=True, help=CODE_HELP)

@@ -216,7 +216,7 @@ def examine(
         )
         if has_core(each.spec):
             cores[each.label] = examine_core(task, tally.shots, comparison.out / "designs", options)
-            found += timings.core_timings(each, focus, cores[each.label])
+            found += timings.core_timings(each, focus, cores[each.label], task.code)
         elif isinstance(each.spec, AnnealerSpec):
             from tannerforge.comparison.chips import examine_chip
 

@@ -3,7 +3,10 @@
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+from golden.codes.code import Code
+from golden.decoders.problem import Problem
 from golden.decoders.registry import ALGORITHMS
+from hdl.architectures.registry import ARCHITECTURES, has_core
 from qpu.samplers.timing import chip_timing
 from qpu.specs.annealing import AnnealerSpec
 from tannerforge.comparison.cores import CoreFacts
@@ -45,7 +48,7 @@ class Timing:
         return f"hypothetical, {where}" if self.is_hypothetical else where
 
 
-def core_timings(decoder: ComparedDecoder, focus: int, core: CoreFacts) -> list[Timing]:
+def core_timings(decoder: ComparedDecoder, focus: int, core: CoreFacts, code: Code) -> list[Timing]:
     found, nanoseconds = [], 1000 / core.clock_mhz
     for tally, is_full in _settings(decoder, focus):
         cycles, worst = latency.cycles(tally), latency.worst_cycles(tally)
@@ -55,6 +58,7 @@ def core_timings(decoder: ComparedDecoder, focus: int, core: CoreFacts) -> list[
             if decoder.recipe.source != "golden":
                 checked = decoder.recipe.source
             clock = core.clock_source if is_full else "assumed"
+            period = _overlapped_period(decoder, tally, code) or cycles.mean + TURNAROUND_CYCLES
             found.append(
                 Timing(
                     decoder=decoder.label,
@@ -66,10 +70,18 @@ def core_timings(decoder: ComparedDecoder, focus: int, core: CoreFacts) -> list[
                     errors=tally.errors,
                     mean_ns=cycles.mean * nanoseconds,
                     worst_ns=worst * nanoseconds,
-                    frames_per_second=1e9 / ((cycles.mean + TURNAROUND_CYCLES) * nanoseconds),
+                    frames_per_second=1e9 / (period * nanoseconds),
                 )
             )
     return found
+
+
+def _overlapped_period(decoder: ComparedDecoder, tally: Tally, code: Code) -> float | None:
+    """Return the cycles between frames of the mean iterations, if the core overlaps its frames."""
+    taken, spec = latency.iterations(tally), decoder.spec
+    if taken is None or code.is_css or not has_core(spec):
+        return None
+    return next(iter(ARCHITECTURES.of(spec).periods(Problem.of(code, spec), taken.mean)), None)
 
 
 def annealer_timings(

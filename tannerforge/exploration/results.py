@@ -78,7 +78,10 @@ class SweepResults:
         areas = self._area_columns
         header = ["#", *swept, "errors/shots", "rate", "95% interval"]
         header += [*areas.values(), "mean/worst cycles"]
-        rows = [header + ([f"MHz ({clock.source})", "mean/worst ns"] if clock else [])]
+        has_rates = self.front[0].bits_per_cycle is not None
+        header += ["least bits a cycle"] * has_rates
+        timed = [f"MHz ({clock.source})", "mean/worst ns"] if clock else []
+        rows = [header + timed + ["least Mb/s"] * (has_rates and bool(clock))]
         for each in records:
             row = [
                 str(each["front"] or ""),
@@ -88,9 +91,11 @@ class SweepResults:
                 *("-" if each[key] is None else f"{each[key]:,}" for key in areas),
                 f"{each['mean_cycles']:.1f}/{each['worst_cycles']:,}",
             ]
+            row += [f"{each['bits_per_cycle']:.3g}"] if has_rates else []
             if each["clock_mhz"]:
                 times = f"{each['mean_ns']:,.0f}/{each['worst_ns']:,.0f}"
                 row += [f"{each['clock_mhz']:.1f}", times]
+                row += [f"{each['mbps']:,.4g}"] if has_rates else []
             rows.append(row + ["-"] * (len(rows[0]) - len(row)))
         return rows
 
@@ -216,4 +221,6 @@ class SweepResults:
             "lut_sites": each.lut_sites,
             "block_rams": each.block_rams,
             "clbs": each.clbs,
+            "bits_per_cycle": each.bits_per_cycle,
+            "mbps": clock and each.bits_per_cycle and each.bits_per_cycle * clock.megahertz,
         }

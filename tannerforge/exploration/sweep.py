@@ -9,6 +9,7 @@ from typing import Any
 from golden.channels.base import Channel
 from golden.decoders.factory import message_algorithm
 from golden.decoders.message_spec import MessageSpec
+from golden.decoders.problem import Problem
 from hdl.architectures.registry import ARCHITECTURES
 from tannerforge.experiments.engine import run_experiment
 from tannerforge.experiments.noise_search import NoiseSearch
@@ -38,6 +39,8 @@ class Candidate:
     block_rams: int | None = None
     clbs: int | None = None
     routed_mhz: float | None = None
+    bits_per_cycle: float | None = None
+    """The throughput with every iteration run, if the core overlaps its frames."""
 
     @property
     def area(self) -> int | None:
@@ -88,7 +91,15 @@ def sweep(
         recipes.setdefault(answer_key(spec), _usual_recipe(spec))
     tallies = run_experiment(list(recipes.values()), [channel], limits, out=out, **run)
     found = dict(zip(recipes, tallies, strict=True))
-    return [Candidate(spec=spec, tally=found[answer_key(spec)]) for spec in specs]
+    return [
+        Candidate(spec=spec, tally=found[answer_key(spec)], bits_per_cycle=_rate(spec, channel))
+        for spec in specs
+    ]
+
+
+def _rate(spec: MessageSpec, channel: Channel) -> float | None:
+    problem = Problem.of(channel.code, spec, channel.sectors[0])
+    return next(iter(ARCHITECTURES.of(spec).bits_per_cycle(problem)), None)
 
 
 def answer_key(spec: MessageSpec) -> Hashable:

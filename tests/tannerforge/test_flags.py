@@ -23,6 +23,7 @@ SETTINGS = {name for decoder in SPECS for name in setting_names(decoder)}
 
 OWN_FORMS = {
     "--decoder": {"simulate", "compare"},  # it repeats
+    "--code": {"build"},  # it repeats
     "--channel": {"hil"},  # the chip draws only two of them
     "--topology": {"embed"},  # the setting of that name, without a decoder to check it
     "--embedding": {"embed"},  # the same

@@ -18,11 +18,12 @@ from hdl.architectures.layered import limits, timing
 from hdl.architectures.layered.program import program_of
 from hdl.architectures.parallel.area import two_digits
 from hdl.architectures.protocol import Architecture, Budget
+from hdl.lib.shift_networks import Network
 
 STAGES = 3
 _LANE_LUTS_PER_BIT, _CONTROL_LUTS = 13.5, 1_900
 _ROTATOR_LUTS_PER_LEVEL = {True: 0.5, False: 0.85}
-"""By whether all the codes use the same lanes. All are fitted to Yosys's UltraScale counts."""
+"""By whether the rotator is made of rings. All are fitted to Yosys's UltraScale counts."""
 
 
 class Layered(Architecture):
@@ -97,12 +98,9 @@ class Layered(Architecture):
             cycles[own] = timing.latency(program_of(problem), code, *facts)
         return cycles
 
-    def bits_per_cycle(self, problem: Problem, iterations: int) -> list[float]:
+    def periods(self, problem: Problem, iterations: float) -> list[float]:
         program = program_of(problem)
-        return [
-            max(n - m, 0) / timing.period(program, code, iterations)
-            for code, (m, n) in enumerate(plan.code.form.size for plan in program.plans)
-        ]
+        return [timing.period(program, code, iterations) for code in range(len(program.plans))]
 
     def constants(self, problem: Problem) -> list[Array]:
         tables = program_of(problem).tables
@@ -111,9 +109,9 @@ class Layered(Architecture):
 
     def rough_luts(self, problem: Problem) -> int:
         core, spec = served(problem), problem.spec
-        is_ring = len({code.lanes for code in core.codes}) == 1
+        has_rings = Network(tuple({code.lanes for code in core.codes})).has_rings
         levels = (core.lanes - 1).bit_length()
-        rotators = (spec.posterior_bits + 2) * levels * _ROTATOR_LUTS_PER_LEVEL[is_ring]
+        rotators = (spec.posterior_bits + 2) * levels * _ROTATOR_LUTS_PER_LEVEL[has_rings]
         return two_digits(core.lanes * (_LANE_LUTS_PER_BIT * spec.bits + rotators) + _CONTROL_LUTS)
 
     def smaller_cores(self, problem: Problem, luts: int, room: float) -> Iterator[str]:
@@ -144,7 +142,7 @@ class Layered(Architecture):
             "datasheet.md.jinja",
             spec=problem.spec,
             program=program,
-            rows=zip(rows, self.bits_per_cycle(problem, limit), strict=True),
+            rows=zip(rows, self.bits_per_cycle(problem), strict=True),
             is_pair=len(problems) > 1,
         )
 

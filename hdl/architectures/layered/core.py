@@ -92,6 +92,6 @@ class LayeredCore(wiring.Component):
             writes=datapath.copies,
             estimates=datapath.estimates,
         )
-        m.d.comb += loader.address.eq(Cat(controller.half, sequencer.read.word))
+        m.d.comb += loader.address.eq(Cat(controller.half, sequencer.coming_word))
         m.d.comb += unloader.address.eq(Cat(controller.half, datapath.copied_word))
         return m

@@ -22,7 +22,8 @@ from hdl.architectures.layered.tables import look_up
 from hdl.lib.blocks import Block, delayed, packed, place, register, wire
 from hdl.lib.logic import parts
 from hdl.lib.memories import Ram
-from hdl.lib.rotator import Network, Rotator, thermometer
+from hdl.lib.rotator import Rotator, thermometer
+from hdl.lib.shift_networks import Network
 
 _LAST_STAGE = 7
 _LANES_IN_AN_OR = 24
@@ -115,8 +116,11 @@ class Datapath(Block):
         addresses = through_slots("addresses", at[4].valid, Cat(at[4].word, at[4].message))
         addresses, split = register(m, "write_addresses", addresses), len(at[0].word)
         ram("posteriors", program.words, (writes, addresses[:split], leaving), (at[0].word, stored))
+        # The messages are not in the loop from step to step, so a register may ease their routing.
+        fetched = Signal(len(old_messages.as_value()))
+        m.d.comb += old_messages.eq(register(m, "held_messages", fetched))
         written = writes, addresses[split:], new_messages
-        ram("messages", program.messages, written, (at[2].message, old_messages))
+        ram("messages", program.messages, written, (at[1].message, fetched))
 
         extras: list[dict[str, Value]] = [{} for _ in range(lanes)]
         if program.has_refreshes:

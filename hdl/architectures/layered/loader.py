@@ -33,7 +33,7 @@ class Loader(Block):
     """It offers a job once the packet has ended, and takes no beat until that job has gone.
 
     Frames take turns in the two halves of its memory. `llrs` is the word at `address`, whose lowest
-    bit is the half, one cycle later.
+    bit is the half, three cycles later. The registers let the block RAMs lie far from the lanes.
     """
 
     kind_name = "loader"
@@ -108,6 +108,9 @@ class Loader(Block):
             register(m, f"bank_{at}", each) for at, each in enumerate(values[: program.lanes])
         ]
         used, tiers = walker.used, parts(walker.tiers, len(walker.used))
+        read_address = register(m, "read_address", self.address)
+        fetched = Signal(len(self.llrs))
+        m.d.comb += self.llrs.eq(register(m, "held_llrs", fetched))
         groups = banks_by_address(program)
         words = parts(walker.words, len(groups))
         for group, lanes in enumerate(groups):
@@ -124,6 +127,6 @@ class Loader(Block):
                     write_address=address[: len(self.address)],
                     write_data=Cat(stored[at % banks] for at in own),
                     reads=Const(1),
-                    read_address=self.address,
-                    read_data=Cat(self.llrs.word_select(at, spec.bits) for at in own),
+                    read_address=read_address,
+                    read_data=Cat(fetched.word_select(at, spec.bits) for at in own),
                 )

@@ -38,6 +38,7 @@ class Sequencer(Block):
 
     A word is stored as its last circulant left it, so only the difference is rotated: `shift`.
     `shift_back` restores the order in which it came. A word's first read in a pass `is_first`.
+    `coming_word` is that of the read two cycles later.
     """
 
     kind_name = "sequencer"
@@ -51,6 +52,7 @@ class Sequencer(Block):
                 "layers": In(job["layers"].shape),
                 "size": Out(range(program.lanes + 1)),
                 "read": Out(read_layout(program)),
+                "coming_word": Out(read_layout(program)["word"].shape),
             }
         )
 
@@ -109,6 +111,7 @@ class Sequencer(Block):
             read_address=fetching["word"],
             read_data=stored,
         )
+        m.d.comb += self.coming_word.eq(now["word"])
         is_stored = now["valid"] & ~(now["is_first"] & now["is_first_pass"])
         now = advance(6, now | {"stored": Mux(is_stored, stored, 0)})
         turn = now.pop("turn")

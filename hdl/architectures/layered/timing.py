@@ -72,9 +72,11 @@ def latency(
     return np.asarray(_LOADER + loading + rest + _UNLOADER)
 
 
-def period(program: Program, code: int, iterations: int) -> int:
+def period(program: Program, code: int, iterations: float) -> float:
     """Return the cycles from one whole frame to the next, when such frames come back to back."""
     plan = program.plans[code]
     transfer = int(transfer_cycles(program, code, plan.code.form.size[1]))
-    decoding = int(decoding_cycles(plan, plan.code.count, iterations))
+    decoding = (
+        int(decoding_cycles(plan, plan.code.count, 0)) + iterations * plan.iteration_cycles[-1]
+    )
     return max(transfer + max(_LOADER + 1, _UNLOADER + 1), decoding + _HANDOVER)

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 
 from golden.base.errors import InputError, TannerforgeWarning
 from tannerforge.cli.command import Outcome
-from tannerforge.cli.input_options import add_design_arguments, add_numbering_argument
+from tannerforge.cli.input_options import CODE_HELP, add_design_arguments, add_numbering_argument
 from tannerforge.cli.port_options import (
     add_engine_argument,
     add_port_arguments,
@@ -76,7 +76,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "samples them, or only the core's (default, except for b8, dets and hits: kept)",
     )
     parser.add_argument(
-        "--code", help="for a core of several codes: that of the frames (default: its first)"
+        "--code",
+        help=f"{CODE_HELP}: that of the frames, if the core has several (default: its first)",
     )
     add_rounds_argument(parser, "those of each one in --in, for a streaming core")
     add_engine_argument(parser, "golden, or board with --port")

@@ -120,7 +120,7 @@ def _describe_layered(code: "Code") -> tuple["Structure | None", dict[str, Any] 
         return code.structure.get(code.sector(None)), None
     problem: Problem = Problem(code.h, make_spec("layered"), structure=form)
     architecture = ARCHITECTURES.of(problem.spec)
-    (rate,) = architecture.bits_per_cycle(problem, problem.spec.most_iterations)
+    (rate,) = architecture.bits_per_cycle(problem)
     return form, {"estimated_luts": architecture.rough_luts(problem), "bits_per_cycle": rate}
 
 

@@ -108,9 +108,7 @@ def _measure(
             "worst_latency_ns": clock.nanoseconds(core.worst_cycles),
         }
     architecture = ARCHITECTURES.of(design.spec)
-    if core.has_current_timing and (
-        rates := architecture.bits_per_cycle(problem, design.spec.most_iterations)
-    ):
+    if core.has_current_timing and (rates := architecture.bits_per_cycle(problem)):
         facts |= {"clock_mhz": clock.megahertz, "clock_source": clock.source}
         facts["throughput"] = [
             {"code": code, "bits_per_cycle": rate, "mbps": rate * clock.megahertz}

@@ -1,6 +1,6 @@
 """Giving every read-only memory a second form, for flows that ignore `initial` blocks.
 
-FPGA tools make block RAM of an array that an `initial` block fills, and simulators read it quickly.
+FPGA tools make block RAM of an array that `initial` blocks fill, and simulators read it quickly.
 With the macro `SWITCH` defined, the same lines become continuous assignments to an array of wires.
 The words are written only once, so the two forms cannot differ.
 """
@@ -11,7 +11,6 @@ SWITCH = "TANNERFORGE_NO_INITIAL"
 
 _MODULE = re.compile(r"^module .*?^endmodule", re.MULTILINE | re.DOTALL)
 _WORD = "`ROM_WORD "
-_END = f"`ifndef {SWITCH}\n  end\n`endif\n`undef ROM_WORD\n"
 _PLAIN = re.compile(
     r"^(?P<marks>  \(\*.*\*\)\n)?  reg (?P<array>(?:\[\d+:0\] )?(?P<name>\S+) +\[\d+:0\]);\n"
     r"  initial begin\n(?P<words>(?:    (?P=name) ?\[\d+\] = .*\n)+)  end\n",
@@ -19,9 +18,9 @@ _PLAIN = re.compile(
 )
 _SWITCHED = re.compile(
     rf"^`ifdef {SWITCH}\n`define ROM_WORD assign\n  wire (?P<array>[^;`\n]*);\n"
-    r"`else\n`define ROM_WORD\n"
-    r"(?P<start>(?:  \(\*[^*`\n]*\*\)\n)?  reg (?P=array);\n  initial begin\n)`endif\n"
-    rf"(?P<words>(?:    {_WORD}[^;`\n]*;\n)+){re.escape(_END)}",
+    r"`else\n`define ROM_WORD initial\n"
+    r"(?P<declaration>(?:  \(\*[^*`\n]*\*\)\n)?  reg (?P=array);\n)`endif\n"
+    rf"(?P<words>(?:  {_WORD}[^;`\n]*;\n)+)`undef ROM_WORD\n",
     re.MULTILINE,
 )
 
@@ -33,11 +32,12 @@ def with_switched_roms(verilog: str) -> str:
         def switch(rom: re.Match[str]) -> str:
             if re.search(rf"^ *{re.escape(rom['name'])} ?\[.* <= ", module[0], re.MULTILINE):
                 return rom[0]
-            words = "".join(f"    {_WORD}{line.lstrip()}\n" for line in rom["words"].splitlines())
+            # Each word has its own `initial`: Yosys takes quadratic time to read one long block.
+            words = "".join(f"  {_WORD}{line.lstrip()}\n" for line in rom["words"].splitlines())
             return (
                 f"`ifdef {SWITCH}\n`define ROM_WORD assign\n  wire {rom['array']};\n"
-                f"`else\n`define ROM_WORD\n{rom['marks'] or ''}  reg {rom['array']};\n"
-                f"  initial begin\n`endif\n{words}{_END}"
+                f"`else\n`define ROM_WORD initial\n{rom['marks'] or ''}  reg {rom['array']};\n"
+                f"`endif\n{words}`undef ROM_WORD\n"
             )
 
         return _PLAIN.sub(switch, module[0])
@@ -49,6 +49,7 @@ def as_initial_blocks(verilog: str) -> str:
     """Return the text without the directives of its intact ROMs. Other lines keep their numbers."""
 
     def plain(rom: re.Match[str]) -> str:
-        return "\n" * 5 + f"{rom['start']}\n{rom['words'].replace(_WORD, '')}\n  end\n\n\n"
+        words = rom["words"].replace(_WORD, "initial ")
+        return "\n" * 5 + f"{rom['declaration']}\n{words}\n"
 
     return _SWITCHED.sub(plain, verilog)

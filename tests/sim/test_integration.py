@@ -61,7 +61,7 @@ def test_fusesoc_sets_up_synthesis(hamming, fusesoc, tmp_path):
 
 def test_a_rom_needs_no_initial_block(hamming, fusesoc, icarus):
     folder = hamming(OSD)
-    folder.substitute(r"initial begin(\n`endif)", r"always @(posedge rst) if (0) begin\1")
+    folder.substitute("`define ROM_WORD initial", "`define ROM_WORD initial if (0)")
     assert fusesoc(folder, "sim").returncode != 0
     simulated = fusesoc(folder, "sim", f"--{SWITCH}")
     assert simulated.returncode == 0 and "PASS" in simulated.stdout, simulated

@@ -4,6 +4,7 @@ It has its default 10 iterations, and `bp` and `minsum` have 20. Name parts to r
 """
 
 import time
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -91,7 +92,7 @@ def speed(board: Scoreboard) -> None:
         llrs = shots.frames("h", syndromes=False)
         specs = map(make_spec, ("layered", defaults.FORMER))
         decoders = [golden_decoder(Problem.of(code, spec)) for spec in specs]
-        inputs = {
+        inputs: dict[str, list[Callable[[], object]]] = {
             "LLRs": [partial(each.decode_batch, llrs) for each in decoders],
             "port values": [
                 partial(each.decode_port_values, each.port_values(llrs)) for each in decoders

@@ -33,7 +33,7 @@ class Algorithm(ABC):
     prints_cycles: ClassVar[bool] = False
     """Whether `simulate` prints the cycles, because the iterations alone do not tell them."""
     has_long_tail: ClassVar[bool] = False
-    """Whether rare frames take so long that a batch is worth the memory of several blocks."""
+    """Whether lanes would idle so long beside slow frames that a batch may span several blocks."""
     alphas: ClassVar[Sequence[float]] = ()
     """The values of the setting `alpha` that `compare` tries before it meets an annealer."""
 

@@ -17,7 +17,7 @@ class LayeredSpec(ScaledSpec):
     """`layered`: min-sum on LLRs, a block row at a time. docs/arithmetic.md defines it exactly."""
 
     _NARROW_ALPHAS: ClassVar[dict[int, float]] = {3: 1.0, 4: 1.0, 5: 0.875}
-    _SCALES: ClassVar[dict[int, float]] = {3: 0.375, 4: 0.75, 5: 1.5, 6: 2.5, 7: 5, 8: 8}
+    _SCALES: ClassVar[dict[int, float]] = {3: 0.375, 4: 0.75, 5: 1.5, 6: 2.5, 7: 5, 8: 9}
     """Lower than flooding's, because LLRs that saturate are what leaves an error floor."""
     _TUNED_OFFSETS: ClassVar[dict[int, float]] = {3: 0, 4: 0, 5: 0, 6: 1, 7: 2}
     _FLOAT_OFFSET: ClassVar[float] = 0.5

@@ -257,7 +257,7 @@ def _design_from(folder: Path, stored: dict[str, Any]) -> Design:
             core = replace(core, constants_sha256=None)
         elif entry["constants_sha256"] != core.constants_sha256:
             raise InputError(
-                f"{folder / core.file} has other priors, strengths or tables than this release "
+                f"{folder / core.file} has other tables, priors or strengths than this release "
                 f"works out from {MANIFEST}; build the design again, or use the release that "
                 f"built it ({printable(str(stored.get('generator')))})"
             )

@@ -42,10 +42,12 @@ def main() -> None:
     board.at_most("6 bits, least CLBs", six_bits["clbs"], VALLS_CLBS)
     board.at_most("6 bits, registers", six_bits["ffs"], 10_848)
     board.at_most("6 bits, failures per shot", failure_rate(board, "sbms"), 1.9e-4)
+    in_logic = area(board, "255_32", "sbms:comparators=logic", *hx)
+    board.at_most("6 bits with comparators in logic, least CLBs", in_logic["clbs"], 5_400)
     board.at_most("smallest, LUTs", area(board, "255_32", SMALLEST, *hx)["luts"], 25_000)
     board.at_most("smallest, failures per shot", failure_rate(board, SMALLEST), 2.8e-4)
 
-    for decoder in ("sbms:comparators=logic", "sbms:comparators=logic,clocks=1", "valls"):
+    for decoder in ("sbms:comparators=logic,clocks=1", "valls"):
         area(board, "255_32", decoder, *hx)
     failure_rate(board, "valls")
     for code in ("gallager_2_3_420", "gallager_3_6_1944"):

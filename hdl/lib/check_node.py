@@ -1,15 +1,16 @@
 """The check-node unit (CNU)."""
 
+from functools import partial
 from typing import Any
 
-from amaranth import Cat, Const, Module, Mux, Signal, Value
+from amaranth import Cat, Const, Module, Mux, Value
 from amaranth.lib import data
 from amaranth.lib.wiring import In, Out
 
 from golden.decoders.min_sum.spec import MinSumSpec
 from hdl.lib import messages
-from hdl.lib.blocks import Block, place, register, wire
-from hdl.lib.logic import WIDEST_TABLE, LessThan, look_up
+from hdl.lib.blocks import Block, register, wire
+from hdl.lib.logic import WIDEST_TABLE, compare, look_up
 from hdl.lib.minimum_tree import two_smallest
 
 
@@ -35,12 +36,7 @@ class CheckNode(Block):
     def elaborate(self, platform: Any) -> Module:
         m = Module()
         spec = self._spec
-
-        def less_than(name: str, a: Value, b: Value) -> Value:
-            less = Signal(name=name)
-            place(m, platform, f"compare_{name}", (LessThan, spec), a=a, b=b, less=less)
-            return less
-
+        less_than = partial(compare, m, platform, spec)
         smallest = two_smallest(m, less_than, [r.magnitude for r in self.inputs], cuts=self._cuts)
         second = Const(spec.limit) if smallest.second is None else smallest.second
         parity = wire(m, "parity", Cat(self.syndrome, *(r.sign for r in self.inputs)).xor())

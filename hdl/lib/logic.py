@@ -1,6 +1,7 @@
 """Small pieces of logic, written so that synthesis maps them to few LUTs."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import Any
 
 from amaranth import Cat, Const, Module, Mux, Signal, Value
@@ -26,7 +27,7 @@ class LessThan(Block):
     def __init__(self, spec: MinSumSpec) -> None:
         width = spec.bits - 1
         self.kind_name = f"less{width}"
-        self._on_carry_chain = spec.comparators == "carry" and width > _WIDEST_IN_ONE_LUT
+        self._on_carry_chain = width > _WIDEST_IN_ONE_LUT
         super().__init__({"a": In(width), "b": In(width), "less": Out(1)})
 
     def elaborate(self, platform: Any) -> Module:
@@ -35,6 +36,41 @@ class LessThan(Block):
         less = (self.a - self.b)[-1] if self._on_carry_chain else less_in_logic(self.a, self.b)
         m.d.comb += self.less.eq(less)
         return m
+
+
+class LessStep(Block):
+    """One six-input LUT of a comparator. Where its bits are equal, the `lower` bits decide."""
+
+    clocked = False
+
+    def __init__(self, width: int, has_lower: bool) -> None:
+        self._has_lower = has_lower
+        self.kind_name = f"less_{'upper' if has_lower else 'lowest'}{width}"
+        lower = {"lower": In(1)} if has_lower else {}
+        super().__init__({"a": In(width), "b": In(width), "less": Out(1)} | lower)
+
+    def elaborate(self, platform: Any) -> Module:
+        m, less = Module(), less_in_logic(self.a, self.b)
+        m.d.comb += self.less.eq(
+            Mux(self.a == self.b, self.lower, less) if self._has_lower else less
+        )
+        return m
+
+
+def compare(m: Module, platform: Any, spec: MinSumSpec, name: str, a: Value, b: Value) -> Value:
+    """Place the spec's kind of comparator of two magnitudes, and return a < b."""
+    if spec.comparators == "carry" or len(a) <= _WIDEST_IN_ONE_LUT:
+        less = Signal(name=name)
+        place(m, platform, f"compare_{name}", (LessThan, spec), a=a, b=b, less=less)
+        return less
+    # Given all five bits at once, ABC takes three LUTs where two suffice.
+    lower = None
+    for low, high in pairwise([0, *range(_WIDEST_IN_ONE_LUT, len(a), 2), len(a)]):
+        less = Signal(name=f"{name}_below{high}")
+        ports = {"a": a[low:high], "b": b[low:high], "lower": lower, "less": less}
+        place(m, platform, f"compare_{less.name}", (LessStep, high - low, low > 0), **ports)
+        lower = less
+    return less
 
 
 def less_in_logic(a: Value, b: Value) -> Value:

@@ -13,8 +13,9 @@ from golden.base.arrays import Array
 from golden.base.cache import cache_entry
 from golden.base.errors import CheckError, MissingToolError, warn
 from golden.base.progress import announce, progress_bar
-from golden.decoders.factory import count_corner_cases, draw_stimuli
+from golden.decoders.factory import count_corner_cases, draw_stimuli, message_algorithm
 from golden.decoders.problem import Problem
+from golden.decoders.search import Searched, search_stimuli
 from golden.formats.frames import write_frames
 from hdl.architectures.registry import ARCHITECTURES
 from hdl.design.folder import Design
@@ -54,6 +55,10 @@ class Verdict:
     corner_cases: Counter[str] = field(default_factory=Counter)
     corner_case_frames: int = 0
     """The frames among which the corner cases were counted."""
+    unreached: list[str] = field(default_factory=list)
+    """The corner cases that no frame reached, unless they are known to be unreachable."""
+    parts: dict[str, tuple[int, int]] = field(default_factory=dict)
+    """For each kind of part, such as rows: how many an answer depended on, and of how many."""
     traffic: Counter[str] = field(default_factory=Counter)
     first_mismatch: Mismatch | None = None
     saved_input: Path | None = None
@@ -67,6 +72,14 @@ class Verdict:
         self.messages += findings.messages
         self.timed_frames += findings.timed_frames
         self.traffic.update(findings.traffic)
+
+    def add_search(self, searched: Searched, frames: int) -> None:
+        """Count what the searched frames reach, if the run got through so many of them."""
+        self.corner_case_frames += frames
+        for case, hits in searched.cases.items():
+            self.corner_cases[case] += int(hits[:frames].sum())
+        if frames == len(searched.values):
+            self.parts = {kind: (int(hit.sum()), len(hit)) for kind, hit in searched.parts.items()}
 
 
 def verify_core(
@@ -86,8 +99,9 @@ def verify_core(
     warn_of_other_timing(core)
 
     with progress_bar(f"verifying {core.top}", total, "frames") as bar:
-        for start, seed, values in _chunks(problem, total, size, settings.seed, replay):
+        for start, seed, values, searched in _chunks(problem, total, size, settings.seed, replay):
             report = _reporter(bar, start)
+            unfinished = searched.unfinished if searched else values[:0]
             if harness:
                 findings = harness.check(values, report)
             else:
@@ -96,26 +110,45 @@ def verify_core(
                     values,
                     seed=seed,
                     deep_frames=0 if settings.netlist else deep_frames,
+                    unfinished=unfinished,
                     waveform=settings.waveform,
                     report=report,
                 )
             if findings.lacks_probes and not (start or settings.netlist):
                 warn(f"{core.file} lacks the nodes' wires, so only its ports are compared")
             verdict.add(findings)
+            if searched:
+                verdict.add_search(searched, findings.frames)
             # Counting takes longer than the harness does, so there the first chunk must serve.
-            if not (harness and start):
+            elif not (harness and start):
                 verdict.corner_cases.update(count_corner_cases(problem, values[: findings.frames]))
                 verdict.corner_case_frames += findings.frames
             if findings.first and not verdict.first_mismatch:
                 mismatch = findings.first
                 if replay is None:
-                    mismatch = _isolate(bench, values, mismatch, settings, verdict)
+                    sent = np.concatenate([values, unfinished])
+                    mismatch = _isolate(bench, sent, mismatch, settings, verdict)
                 verdict.first_mismatch = replace(mismatch, frame=start + mismatch.frame)
             if findings.ended_early:
                 break
     if core.interface.registers and replay is None and not (harness or verdict.mismatches):
         _check_reloaded(source, problem, settings, verdict)
+    if replay is None and not verdict.mismatches:
+        _warn_of_unreached(core, problem, verdict)
     return verdict
+
+
+def _warn_of_unreached(core: Core, problem: Problem, verdict: Verdict) -> None:
+    missed = [case for case, frames in verdict.corner_cases.items() if not frames]
+    if missed:
+        unreachable = message_algorithm(problem.spec).coverage(problem).unreachable()
+        verdict.unreached = [case for case in missed if case not in unreachable]
+    if verdict.unreached:
+        warn(
+            f"no frame took {core.top} to {', '.join(verdict.unreached)}, which may be reachable, "
+            "so a fault that shows only there would pass; try more --frames or another --seed, "
+            "or run `tannerforge prove`"
+        )
 
 
 def _check_reloaded(
@@ -136,14 +169,19 @@ def _check_reloaded(
 
 def _chunks(
     problem: Problem, total: int, size: int, seed: int, replay: Array | None
-) -> Iterator[tuple[int, int, Array]]:
+) -> Iterator[tuple[int, int, Array, Searched | None]]:
+    """Yield each chunk's start, seed and frames, and the search that chose the first chunk's."""
     for start in range(0, total, size):
         # Above every seed that a user can give, so that no two runs share a chunk.
         chunk_seed = seed + (start << 64)
-        if replay is None:
-            yield start, chunk_seed, draw_stimuli(problem, min(size, total - start), chunk_seed)
+        frames = min(size, total - start)
+        if replay is not None:
+            yield start, chunk_seed, replay[start : start + size], None
+        elif start:
+            yield start, chunk_seed, draw_stimuli(problem, frames, chunk_seed), None
         else:
-            yield start, chunk_seed, replay[start : start + size]
+            searched = search_stimuli(problem, frames, chunk_seed)
+            yield start, chunk_seed, searched.values, searched
 
 
 def _reporter(bar: Any, start: int) -> Callable[[int], None]:

@@ -9,6 +9,7 @@ import numpy as np
 from golden.base.arrays import Array
 from golden.base.errors import InputError
 from golden.codes.code import Code
+from golden.decoders.coverage import Coverage
 from golden.decoders.observed import ObservedDecoder
 from golden.decoders.problem import Problem
 from golden.decoders.protocol import Decoded, Decoder, ProblemDecoder
@@ -115,6 +116,10 @@ class MessageAlgorithm(Algorithm):
     def corner_cases(self, problem: Problem, values: Array) -> dict[str, Array]:
         """Return, for each corner case, whether each of these frames reaches it."""
         return {}
+
+    def coverage(self, problem: Problem) -> Coverage:
+        """Return what `verify` searches for, and how."""
+        return Coverage(problem, self.stimuli, self.corner_cases)
 
     def decoder(self, code: Code, spec: Any, sector: str | None) -> Decoder:
         return with_output(self.twin(Problem.of(code, spec, sector)))

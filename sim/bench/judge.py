@@ -22,6 +22,8 @@ from sim.simulators.source import VerilogSource
 
 SPARE_CYCLES = 100
 """Covers the longest pause; random back-pressure outlasts it once in about 2**100 frames."""
+WATCHED_CYCLES = 4
+"""An unfinished frame stays in the core for so many cycles past the shortest latency."""
 
 
 class CocotbBench:
@@ -45,20 +47,26 @@ class CocotbBench:
         *,
         seed: int,
         deep_frames: int,
+        unfinished: Array | None = None,
         waveform: Path | None = None,
         report: Callable[[int], None] = lambda frames: None,
     ) -> CheckResult:
-        """Compare the ports for all of `values`, and every message for the first `deep_frames`."""
+        """Compare the ports for all of `values`, and every message for the first `deep_frames`.
+
+        The `unfinished` frames are numbered after the others, and a reset soon discards each.
+        """
+        count = len(values)
+        values = values if unfinished is None else np.concatenate([values, unfinished])
         decoded = golden_decoder(self.problem).decode_port_values(values)
         golden = expected_outputs(self.source.core, self.problem, values, decoded)
-        plan = self._plan(values, golden, decoded, deep_frames, seed)
+        plan = self._plan(values, golden, decoded, count, min(deep_frames, count), seed)
         monitor = Monitor(plan.steps, self.source.core.interface)
         with record(
             self.source,
             plan,
             self.simulator,
             waveform=waveform,
-            report_steps=lambda steps: report(steps * len(values) // len(plan.steps)),
+            report_steps=lambda steps: report(steps * count // len(plan.steps)),
         ) as recording:
             findings = CheckResult(
                 traffic=monitor.situations, lacks_probes=not recording.has_probes
@@ -72,7 +80,13 @@ class CocotbBench:
         return findings
 
     def _plan(
-        self, values: Array, golden: TimedAnswers, decoded: Decoded, deep_frames: int, seed: int
+        self,
+        values: Array,
+        golden: TimedAnswers,
+        decoded: Decoded,
+        count: int,
+        deep_frames: int,
+        seed: int,
     ) -> Plan:
         core, problem = self.source.core, self.problem
         architecture = ARCHITECTURES.of(problem.spec)
@@ -82,8 +96,9 @@ class CocotbBench:
             probe_at = [self._messages.cycles(frame) for frame in values[:deep_frames]]
             in_stage = architecture.busy_cycles(problem, decoded)
         frames, used = pack_inputs(core, problem, values), used_input_bits(core, problem, values)
-        traffic = Traffic(core.interface, frames, used, golden, seed)
+        traffic = Traffic(core.interface, frames, used, golden, seed, len(values) - count)
         steps = traffic.steps(probe_at, architecture.busy_stage, in_stage)
+        steps += traffic.unfinished_steps(core.base_cycles + WATCHED_CYCLES)
         if self._writes:  # A reset would undo them.
             steps = [step for step in steps if step.reset_at is None]
         is_endless = core.interface.frames.beats is None
@@ -91,13 +106,14 @@ class CocotbBench:
             min(int(golden.cycles.max()), core.worst_cycles) if is_endless else core.worst_cycles
         )
         longest_gap = max(step.gap or 0 for step in steps)
+        longest_wait = core.longest_silence + max(step.first_stall for step in steps)
         return Plan(
             steps=steps,
             ports=self.source.port_widths,
             probes=self._messages.wires,
             frames_in_flight=core.interface.frames_in_flight,
             seed=seed,
-            cycle_limit=max(core.longest_silence, longest_gap) + SPARE_CYCLES,
+            cycle_limit=max(longest_wait, longest_gap) + SPARE_CYCLES,
             closing_cycles=slowest + 2,
             writes=self._writes,
         )

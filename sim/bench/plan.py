@@ -12,6 +12,8 @@ RECORD = "record.jsonl"
 HEARTBEAT = "heartbeat"
 """Grows while the clock runs, and by one `STEP_DONE` for each step."""
 STEP_DONE = "+"
+LONG_STALL, LONG_RESET = 66, 18
+"""The fewest cycles that count as long. Each overflows a small counter."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -27,11 +29,15 @@ class BenchStep:
     """Idle cycles before the frame is offered. None offers it while the core is still busy."""
     stall: int | None
     """m_axis_tready stays low until a beat has been offered this long. None is at random."""
+    first_stall: int = 0
+    """A longer stall for the answer's first beat alone."""
     pauses: bool = False
     """Whether there are random gaps between the frame's beats."""
     reset_at: int | None = None
     """Cycles after the first beat at which a reset discards the frame. Any frames that have
     followed it into the core are then sent again."""
+    reset_cycles: int = 1
+    """One is the least that the core must obey."""
     reset_stage: str | None = None
     """The later stage of decoding in which that reset is due."""
     probe_at: tuple[int, ...] = ()

@@ -6,9 +6,17 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from hdl.architectures.interface import Interface
-from sim.bench.plan import BenchStep, Sample, is_known
+from sim.bench.plan import LONG_RESET, LONG_STALL, BenchStep, Sample, is_known
 
-SITUATIONS = ("input_gap", "back_to_back", "output_stall", "reset_in_frame", "reset_in_stall")
+SITUATIONS = (
+    "input_gap",
+    "back_to_back",
+    "output_stall",
+    "long_stall",
+    "reset_in_frame",
+    "reset_in_stall",
+    "long_reset",
+)
 
 
 class SeenBeat(NamedTuple):
@@ -54,8 +62,9 @@ class Monitor:
             self.situations["gap_in_frame"] = 0
         self._accepted = 0
         self._inside: deque[Passage] = deque()
-        self._stalled = False
-        """Whether the newest beat of the oldest frame's answer is still on offer."""
+        self._stalled = 0
+        """For how many cycles the newest beat of the oldest frame's answer has waited."""
+        self._in_reset = 0
         self._next_was_waiting = False
         self._idle = 0
 
@@ -63,7 +72,7 @@ class Monitor:
         """One for each step, up to the first violation. `failure` is why the simulator died."""
         try:
             for sample in samples:
-                yield from self._reset() if sample.rst == "1" else self._observe(sample)
+                yield from self._reset(sample) if sample.rst == "1" else self._observe(sample)
             self._check_complete(failure)
         except ViolationError as violation:
             latest = Passage(self._steps[max(self._accepted - 1, 0)])
@@ -71,7 +80,11 @@ class Monitor:
             passage.violation = str(violation)
             yield passage
 
-    def _reset(self) -> Iterator[Passage]:
+    def _reset(self, sample: Sample) -> Iterator[Passage]:
+        if self._in_reset and sample.m_axis_tvalid != "0":
+            raise ViolationError("m_axis_tvalid is not low while rst is held")
+        self._in_reset += 1
+        self.situations["long_reset"] += self._in_reset == LONG_RESET
         if self._inside:
             passage = self._inside.popleft()
             self.situations["reset_in_stall" if self._stalled else "reset_in_frame"] += 1
@@ -80,9 +93,10 @@ class Monitor:
             yield passage
         self._accepted -= len(self._inside)
         self._inside.clear()
-        self._stalled, self._next_was_waiting, self._idle = False, False, 0
+        self._stalled, self._next_was_waiting, self._idle = 0, False, 0
 
     def _observe(self, sample: Sample) -> Iterator[Passage]:
+        self._in_reset = 0
         if self._inside and sample.probes is not None and not self._inside[0].disturbed:
             self._inside[0].probes[self._inside[0].age] = sample.probes
         for name, digits in zip(Sample._fields, sample, strict=True):
@@ -116,7 +130,8 @@ class Monitor:
         else:
             self._add_beat(passage, beat)
             self.situations["output_stall"] += sample.m_axis_tready == "0"
-        self._stalled = sample.m_axis_tready == "0"
+        self._stalled = self._stalled + 1 if sample.m_axis_tready == "0" else 0
+        self.situations["long_stall"] += self._stalled == LONG_STALL
         if self._stalled:
             passage.disturb()
 

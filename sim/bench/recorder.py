@@ -79,7 +79,7 @@ class Player:
                 for port in self.payloads:
                     port.value = self.random.getrandbits(len(port))
             if self.oldest and self.oldest.reset_at == self.age:
-                await self.reset()
+                await self.reset(self.oldest.reset_cycles)
             self.steer()
 
     def finished(self) -> bool:
@@ -146,14 +146,16 @@ class Player:
         self.source.pause = pauses and self.random.random() < 0.5
         step = self.oldest or waiting
         stall = step.stall if step else 0
+        if step and step.first_stall and not self.beats_received:
+            stall = step.first_stall
         self.sink.pause = self.random.random() < 0.5 if stall is None else self.held < stall
 
-    async def reset(self) -> None:
-        """For a single edge, the least that the core must obey."""
+    async def reset(self, cycles: int) -> None:
         await RisingEdge(self.dut.clk)
         self.dut.rst.value = 1
-        await FallingEdge(self.dut.clk)
-        self.sample()
+        for _ in range(cycles):
+            await FallingEdge(self.dut.clk)
+            self.sample()
         self.source.clear()
         self.leave()
         self.offered = self.accepted = self.accepted - len(self.inside)

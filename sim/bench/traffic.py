@@ -6,9 +6,11 @@ from dataclasses import replace
 
 from hdl.architectures.interface import Beats, Interface
 from hdl.design.ports import TimedAnswers
-from sim.bench.plan import BenchStep
+from sim.bench.plan import LONG_RESET, LONG_STALL, BenchStep
 
 LONGEST_PAUSE = 12
+LONGEST_STALL = 1100
+"""A long stall grows with the run, so that it stays a small share of it, up to this length."""
 FOREVER = 10**9
 RESET_SHARE = 0.03
 UNDISTURBED_SHARE = 0.4
@@ -22,13 +24,23 @@ SETTLED = 3
 
 
 class Traffic:
-    """Plans the steps for some frames. `used` marks the bits of their beats that are no padding."""
+    """Plans the steps for some frames. `used` marks the bits of their beats that are no padding.
+
+    The last `unfinished` of the frames are only for `unfinished_steps`.
+    """
 
     def __init__(
-        self, interface: Interface, frames: Beats, used: Beats, golden: TimedAnswers, seed: int
+        self,
+        interface: Interface,
+        frames: Beats,
+        used: Beats,
+        golden: TimedAnswers,
+        seed: int,
+        unfinished: int = 0,
     ) -> None:
         self._interface, self._frames, self._used, self._golden = interface, frames, used, golden
         self._random = random.Random(seed)
+        self._count = len(frames) - unfinished
 
     def steps(
         self, probe_at: Sequence[tuple[int, ...]], stage: str, in_stage: Mapping[int, range]
@@ -41,13 +53,20 @@ class Traffic:
         """
         steps = [*self._random_steps(probe_at)]
         if self._interface.carries_state:
-            return [*steps, *self._restarts()]
+            return [*steps, *self._restarts(), *self._long_waits(0)]
         steps += self._stage_resets(stage, in_stage)
-        steps += self._situations()
+        steps += [*self._situations(), *self._long_waits(self._count - 1)]
         return steps if self._interface.is_plain else [*steps, *self._crowding()]
 
+    def unfinished_steps(self, cycles: int) -> list[BenchStep]:
+        """Reset each unfinished frame after so many cycles, by which a wrong answer would show."""
+        return [
+            replace(self._step(frame, SETTLED, FOREVER), reset_at=cycles, reset_stage="slow_frame")
+            for frame in range(self._count, len(self._frames))
+        ]
+
     def _random_steps(self, probe_at: Sequence[tuple[int, ...]]) -> Iterator[BenchStep]:
-        rng, interface, frames = self._random, self._interface, len(self._frames)
+        rng, interface, frames = self._random, self._interface, self._count
         undisturbed = False
         for frame in range(frames):
             if frame and rng.random() < RESET_SHARE and not interface.carries_state:
@@ -76,7 +95,7 @@ class Traffic:
             yield self._step(self._random.choice(list(in_stage)), 0, 0)
 
     def _situations(self) -> list[BenchStep]:
-        cycles, last = self._golden.cycles, len(self._frames) - 1
+        cycles, last = self._golden.cycles[: self._count], self._count - 1
         slowest = int(cycles.argmax())
         return [
             self._step(0, SETTLED, LONGEST_PAUSE),
@@ -89,9 +108,20 @@ class Traffic:
             self._step(0, None, None),
         ]
 
+    def _long_waits(self, frame: int) -> list[BenchStep]:
+        """Hold a reset for long, and then an answer, while the next frame is on offer."""
+        stall = min(LONG_STALL + self._count, LONGEST_STALL)
+        reset = max(LONG_RESET, stall // 4)
+        following = [self._step(1, None, 0)] if self._count > 1 else []
+        return [
+            replace(self._discarded(frame, stalled=False), reset_cycles=reset),
+            replace(self._step(0, SETTLED, 0), first_stall=stall),
+            *following,
+        ]
+
     def _crowding(self) -> Iterator[BenchStep]:
         """Offer more frames than fit behind a stalled answer, then reset after a first beat."""
-        frames = len(self._frames)
+        frames = self._count
         yield self._step(0, SETTLED, LONGEST_PAUSE)
         for later in range(1, min(self._interface.frames_in_flight, MOST_CROWDING) + 2):
             yield replace(self._step(later % frames, None, LONGEST_PAUSE), pauses=later % 2 == 0)
@@ -102,7 +132,7 @@ class Traffic:
         """After a reset, a core that carries state has known answers only from frame 0 on."""
         for stalled in (False, True):
             yield self._discarded(0, stalled=stalled)
-            for frame in range(min(len(self._frames), FRAMES_AFTER_RESET)):
+            for frame in range(min(self._count, FRAMES_AFTER_RESET)):
                 yield self._step(frame, None, None)
 
     def _step(self, frame: int, gap: int | None, stall: int | None) -> BenchStep:

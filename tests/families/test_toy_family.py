@@ -131,7 +131,7 @@ def test_a_core_that_carries_state_is_verified_but_not_put_on_a_board(build, cli
     result = cli("verify", path, "--simulator", quick_simulator, "--frames", 20, "--json")
     (report,) = result.json["cores"]
     assert (result.status, report["frames"]) == (0, 20)
-    assert report["traffic"]["reset_in_frame"] + report["traffic"]["reset_in_stall"] == 2
+    assert report["traffic"]["reset_in_frame"] + report["traffic"]["reset_in_stall"] == 3
     assert cli("hil", path).refused("carries state", "--engine rtl")
 
 

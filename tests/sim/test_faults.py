@@ -2,7 +2,11 @@
 
 import pytest
 
+from golden.catalog.load import load_code
+from golden.decoders.registry import make_spec
+from hdl.design.generate import build_design
 from sim.simulators import watchdog
+from tests.sim.conftest import Folder
 
 CHECK = r"_cnu4"
 WIDEST_VARIABLE = r"_vnu3"
@@ -68,6 +72,12 @@ def after_two_stalls(port):
     return output(port, "actual ^ held[1]", body)
 
 
+def counter(condition):
+    return f"reg [6:0] run = 0; always @(posedge clk) run <= {condition} ? run + 1 : 0;"
+
+
+STALLED = counter("actual && !m_axis_tready")
+SULK = counter("rst") + "reg sulk = 0; always @(posedge clk) if (run == 15) sulk <= 1;"
 ECHO = "reg echo = 0; always @(posedge clk) echo <= actual & m_axis_tready;"
 
 FAULTS = {
@@ -92,6 +102,12 @@ FAULTS = {
     "never ready": (lambda folder: folder.wrap("", "", rst="1'b1"), "did not take the frame"),
     "always ready": (output("s_axis_tready", "actual | !m_axis_tvalid"), "frame"),
     "reads input padding": (inputs(s_axis_tdata="s_axis_tdata ^ s_axis_tdata[47] << 5"), "frame"),
+    "gives up in a long stall": (output("m_axis_tvalid", "actual & run < 32", STALLED), "fell"),
+    "hurt by a long reset": (output("m_axis_tuser", "actual ^ sulk", SULK), "convergence flag"),
+    "valid in a long reset": (
+        output("m_axis_tvalid", "actual | rst & run == 8", counter("rst")),
+        "while rst is held",
+    ),
     "no reset in a frame": (reset_ignored("!m_axis_tvalid"), "frame"),
     "no reset in a stall": (reset_ignored("m_axis_tvalid"), "no frame in the core"),
 }
@@ -107,6 +123,33 @@ def test_fault_is_caught_and_named(cli, hamming, quick_simulator, fault):
     assert result.json["mismatches"] > 0
     assert phrase in result.json["cores"][0]["first_mismatch"]["text"]
     assert "has changed since it was built" in result.err
+
+
+def test_wrong_flag_at_the_limit_is_caught(cli, hamming, quick_simulator):
+    """No frame that is merely drawn converges in iteration 20."""
+    folder = hamming("minsum")
+    output("m_axis_tuser", "actual & ~{5'd0, actual[5:1] == 20}")(folder)
+    result = cli("verify", folder.path, "--simulator", quick_simulator, "--frames", 24)
+    assert result.status == 1 and "iteration 20: the convergence flag is 0" in result.out
+
+
+@pytest.mark.parametrize("decoder", ["sbms", "relay:iterations=4,leg_iterations=2,legs=9"])
+def test_row_left_out_of_the_convergence_check(cli, tmp_path, quick_simulator, decoder):
+    """The checks of a ring are dependent, so only an impossible syndrome shows the fault."""
+    ring = [[int(column in (row, (row + 1) % 9)) for column in range(9)] for row in range(9)]
+    build_design(load_code(ring), make_spec(decoder), tmp_path / "ring")
+    folder = Folder(tmp_path / "ring")
+    folder.substitute(r"= \^ \{ variable[^}]*, syndrome_4 \};", "= 1'b0;")
+    result = cli("verify", folder.path, "--simulator", quick_simulator, "--frames", 24, "--json")
+    (core,) = result.json["cores"]
+    assert (result.status, core["frames"]) == (1, 24)
+    assert "--replay" in core["replay"]
+
+
+def test_dead_osd_slot_is_caught(cli, hamming, quick_simulator):
+    folder = hamming("minsum+osd0:iterations=2")
+    folder.reconnect("slot_1", "is_next", "1'b0")
+    assert cli("verify", folder.path, "--simulator", quick_simulator, "--frames", 24).status == 1
 
 
 def test_wrapping_alone_is_no_fault(cli, hamming, simulator):

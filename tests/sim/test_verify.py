@@ -6,9 +6,10 @@ import numpy as np
 import pytest
 
 from golden.catalog.load import load_code
-from golden.decoders.factory import draw_stimuli, golden_decoder
+from golden.decoders.factory import golden_decoder
 from golden.decoders.min_sum.reference import trace
 from golden.decoders.registry import make_spec
+from golden.decoders.search import search_stimuli
 from hdl.design.generate import build_design
 from sim import harness, tools, verify
 
@@ -23,10 +24,12 @@ def test_summary_counts_what_was_reached(cli, hamming, simulator):
     assert (summary["frames"], summary["mismatches"], summary["source"]) == (64, 0, "rtl")
     (core,) = summary["cores"]
     assert min(core["traffic"].values()) > 0
+    assert core["parts"]["rows"] == {"matter": 3, "of": 3}
+    assert not core["unreached"] and "no frame took" not in result.err
     for state in ("non_convergence", "saturation", "tied_minima", "extreme_llr"):
         assert core["hard_states"][state] > 0
     problem = folder.design.problem(folder.core)
-    steps = trace(problem, draw_stimuli(problem, 64, 0))
+    steps = trace(problem, search_stimuli(problem, 64, 0).values)
     assert core["messages"] == sum(
         step.to_checks.size * (1 + bool(step.iteration)) for step in steps
     )
@@ -34,9 +37,13 @@ def test_summary_counts_what_was_reached(cli, hamming, simulator):
 
 def test_one_frame_meets_every_kind_of_traffic(cli, hamming, quick_simulator):
     words = hamming("sbms").path, "--simulator", quick_simulator, "--frames", 1, "--json"
-    (core,) = cli("verify", *words).json["cores"]
+    result = cli("verify", *words)
+    (core,) = result.json["cores"]
     assert (core["frames"], core["mismatches"]) == (1, 0)
     assert min(core["traffic"].values()) > 0
+    # One frame cannot reach every corner case, and this code has no impossible syndrome.
+    assert core["unreached"] and "impossible_syndrome" not in core["unreached"]
+    assert ", ".join(core["unreached"]) in result.err and "--frames" in result.err
 
 
 def test_pair_is_checked_core_by_core(cli, tmp_path, quick_simulator):

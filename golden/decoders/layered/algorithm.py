@@ -9,6 +9,7 @@ from golden.base.arrays import Array
 from golden.base.errors import InputError
 from golden.codes.code import Code
 from golden.decoders.algorithm import VECTOR_FRAMES, flooding_seconds
+from golden.decoders.coverage import Coverage
 from golden.decoders.layered import stimuli
 from golden.decoders.layered.decoder import LayeredDecoded, LayeredDecoder
 from golden.decoders.layered.reference import Reference
@@ -46,6 +47,11 @@ class Layered(ScaledAlgorithm):
 
     def stimuli(self, problem: Problem, frames: int, random: np.random.Generator) -> Array:
         return stimuli.packets(problem, frames, random)
+
+    def coverage(self, problem: Problem) -> Coverage:
+        from golden.decoders.layered.coverage import LayeredCoverage
+
+        return LayeredCoverage(problem, self.stimuli, self.corner_cases)
 
     def replayed(self, problem: Problem, read: Callable[[int], Array]) -> Array:
         try:

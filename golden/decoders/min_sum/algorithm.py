@@ -9,6 +9,7 @@ import numpy as np
 from golden.base.arrays import Array
 from golden.codes.code import Code
 from golden.decoders.algorithm import flooding_seconds
+from golden.decoders.coverage import Coverage
 from golden.decoders.min_sum.corner_cases import reached_cases
 from golden.decoders.min_sum.reference import ReferenceDecoder, trace
 from golden.decoders.min_sum.stimuli import KINDS, noisy_frames
@@ -41,6 +42,11 @@ class MinSum(ScaledAlgorithm):
 
     def corner_cases(self, problem: Problem, values: Array) -> dict[str, Array]:
         return reached_cases(problem, values, partial(trace, problem))
+
+    def coverage(self, problem: Problem) -> Coverage:
+        from golden.decoders.min_sum.coverage import MinSumCoverage
+
+        return MinSumCoverage(problem, self)
 
     def setting_label(self, name: str, value: Any, text: str) -> str | None:
         if name == "fixed_latency":

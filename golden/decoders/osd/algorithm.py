@@ -6,6 +6,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from golden.base.arrays import Array
+from golden.decoders.coverage import Coverage
 from golden.decoders.min_sum.algorithm import MinSum
 from golden.decoders.min_sum.stimuli import KINDS
 from golden.decoders.osd.decoder import OsdDecoded, OsdDecoder, Stage
@@ -44,6 +45,11 @@ class Osd(MinSum):
         stage = self.twin(problem).decode_port_values(values).stage
         outcomes = {"osd_solved": stage == Stage.OSD, "osd_failed": stage == Stage.NEITHER}
         return super().corner_cases(problem, values) | outcomes
+
+    def coverage(self, problem: Problem) -> Coverage:
+        from golden.decoders.osd.coverage import OsdCoverage
+
+        return OsdCoverage(problem, self)
 
     def summary(self, frames: int, totals: Mapping[str, int]) -> tuple[dict[str, Any], list[str]]:
         reached, failed = totals.get("osd_reached", 0), totals.get("osd_failed", 0)

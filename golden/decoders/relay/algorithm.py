@@ -9,6 +9,7 @@ import numpy as np
 from golden.base.arrays import Array
 from golden.codes.code import Code
 from golden.decoders.algorithm import VECTOR_FRAMES, flooding_seconds, with_output
+from golden.decoders.coverage import Coverage
 from golden.decoders.min_sum.algorithm import MinSum
 from golden.decoders.min_sum.corner_cases import reached_cases
 from golden.decoders.min_sum.stimuli import noisy_frames
@@ -60,17 +61,27 @@ class Relay(MinSum):
         return within_reach(problem, values, spares)
 
     def corner_cases(self, problem: Problem, values: Array) -> dict[str, Array]:
+        from golden.decoders.relay.stimuli import with_legs
+
         decoded = self.twin(problem).decode_port_values(values)
         assert isinstance(decoded, RelayDecoded)
-        at_limit = (decoded.iterations == problem.spec.iterations) & (decoded.legs == 0)
+        spec, first = problem.spec, with_legs(problem, 0, values)
+        # No leg ended early, so a solution came in the last iteration of one.
+        in_full = decoded.iterations == spec.iterations + decoded.legs * spec.leg_iterations
         reached = reached_cases(
             problem, values, lambda some: islice(Run(problem, some).steps(), _SEARCHED_STEPS)
         )
         return reached | {
             "non_convergence": ~decoded.converged,
-            "converged_at_limit": decoded.converged & at_limit,
+            "converged_at_limit": first.converged & (first.iterations == spec.iterations),
+            "converged_at_leg_limit": decoded.converged & in_full & (decoded.legs > 0),
             "later_leg": decoded.converged & (decoded.legs > 0),
         }
+
+    def coverage(self, problem: Problem) -> Coverage:
+        from golden.decoders.relay.coverage import RelayCoverage
+
+        return RelayCoverage(problem, self)
 
     def least_batch(self, spec: Any, mean_iterations: float | None) -> int:
         lanes = VECTOR_FRAMES if spec.is_fixed_point else VECTOR_FRAMES // 8

@@ -16,14 +16,27 @@ FIRST_LONG_FRAME, LONG_FRAME_EVERY = 100, 256
 RELAYED_EVERY = 8
 
 
+def with_legs(problem: Problem[RelaySpec], legs: int, values: Array) -> RelayDecoded:
+    """Return the answers of the same decoder with only so many later legs."""
+    spec = replace(problem.spec, legs=legs, solutions=min(problem.spec.solutions, legs + 1))
+    decoded = FastRelay(replace(problem, spec=spec)).decode_port_values(values)
+    assert isinstance(decoded, RelayDecoded)
+    return decoded
+
+
+def briefly(problem: Problem[RelaySpec], values: Array) -> tuple[RelayDecoded, Array]:
+    """Return the answers after a few legs, and whether each frame has ended by then."""
+    spec = problem.spec
+    legs = min(spec.legs, spec.solutions + SPARE_LEGS)
+    decoded = with_legs(problem, legs, values)
+    return decoded, (decoded.legs < legs) | (legs == spec.legs)
+
+
 def within_reach(problem: Problem[RelaySpec], values: Array, spares: Array) -> Array:
     """`values`, with most long frames replaced by brief ones that still need a later leg."""
     spec = problem.spec
     pool = np.concatenate([values, spares])
-    legs = min(spec.legs, spec.solutions + SPARE_LEGS)
-    decoded = FastRelay(replace(problem, spec=replace(spec, legs=legs))).decode_port_values(pool)
-    assert isinstance(decoded, RelayDecoded)
-    brief = (decoded.legs < legs) | (legs == spec.legs)
+    decoded, brief = briefly(problem, pool)
     relayed = brief & decoded.converged & (decoded.legs >= spec.solutions)
     stand_ins = pool[relayed if relayed.any() else brief]
 

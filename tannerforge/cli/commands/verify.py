@@ -183,6 +183,8 @@ def _data(core: "Core", verdict: "Verdict", command: str | None) -> dict[str, An
         "cycles_compared": "exactly" if core.has_current_timing else "with stored bounds",
         "hard_states": dict(verdict.corner_cases),
         "hard_state_frames": verdict.corner_case_frames,
+        "unreached": verdict.unreached,
+        "parts": {kind: {"matter": hit, "of": of} for kind, (hit, of) in verdict.parts.items()},
         "traffic": dict(verdict.traffic),
         "first_mismatch": asdict(mismatch) | {"text": str(mismatch)} if mismatch else None,
         "saved_input": str(verdict.saved_input) if verdict.saved_input else None,
@@ -208,6 +210,10 @@ def _text(core: "Core", settings: "Settings", verdict: "Verdict", command: str |
         "messages": verdict.messages
         and f"{verdict.messages:,} compared, in {frames(verdict.deep_frames)}",
         "corner cases": counts(verdict.corner_cases) + (sample if partial else ""),
+        "parts": ", ".join(
+            f"{kind.replace('_', ' ')} {hit:,} of {of:,}"
+            for kind, (hit, of) in verdict.parts.items()
+        ),
         "traffic": counts(verdict.traffic),
         "mismatch": verdict.first_mismatch,
         "input": verdict.saved_input,

@@ -6,6 +6,7 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from boards.link.driver import Board
+from boards.link.protocol import LinkSizes
 from golden.base.progress import progress_bar
 from golden.decoders.factory import draw_stimuli, golden_decoder
 from hdl.design.ports import expected_outputs, pack_inputs
@@ -61,6 +62,8 @@ def check_board(board: Board, frames: int, seed: int) -> BoardCheck:
     with progress_bar(f"decoding on the {board.source}", frames, "frames") as bar:
         for number, offset in enumerate(range(0, frames, chunk)):
             drawn = draw_stimuli(problem, min(chunk, frames - offset), seed + (number << 64))
+            # A board cannot store a packet that is too long, so the first frame takes its place.
+            drawn[pack_inputs(core, problem, drawn).counts > LinkSizes.of(core).in_beats] = drawn[0]
             for start in range(0, len(drawn), step):
                 values = drawn[start : start + step]
                 inputs = pack_inputs(core, problem, values)

@@ -1,6 +1,6 @@
 """Tables that say what each decoder has in one layer: its algorithm, its core, or its proofs."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pkgutil import resolve_name
 from typing import Any, Generic, TypeVar
 
@@ -19,6 +19,11 @@ class Table(Generic[Entry]):
     def __init__(self, what: str, name: str, entries: dict[type, str]) -> None:
         self._what, self._name = what, name
         self._entries: dict[type, Entry | str] = dict(entries)
+        self._adapters: list[tuple[Callable[[Any], bool], str]] = []
+
+    def adapt(self, applies: Callable[[Any], bool], adapter: str) -> None:
+        """Wrap the entry of any spec to which it `applies` in `adapter`, a "module:Class"."""
+        self._adapters.append((applies, adapter))
 
     def register(self, spec_class: type, entry: Entry | str) -> None:
         """Give the specs of exactly this class an entry."""
@@ -41,7 +46,11 @@ class Table(Generic[Entry]):
                 f"{spec.decoder} has no {self._what}; register an entry for "
                 f"{spec_class.__name__} in {self._name}"
             )
-        return self.of_class(spec_class)
+        entry = self.of_class(spec_class)
+        for applies, adapter in self._adapters:
+            if applies(spec):
+                entry = resolve_name(adapter)(entry)
+        return entry
 
     def of_class(self, spec_class: type) -> Entry:
         """Return the entry for a class that is in the table."""

@@ -9,6 +9,8 @@ from golden.base.errors import InputError
 from golden.catalog.load import load_code
 from golden.codes.code import Code
 from golden.decoders.algorithm import MessageAlgorithm, with_output
+from golden.decoders.message_spec import is_narrowed
+from golden.decoders.narrow.algorithm import NarrowAlgorithm
 from golden.decoders.problem import Problem, require_use_for_priors
 from golden.decoders.protocol import Decoder, ProblemDecoder
 from golden.decoders.registry import ALGORITHMS, make_spec, usual_decoder
@@ -50,7 +52,7 @@ def message_algorithm(spec: Spec) -> MessageAlgorithm:
         raise InputError(
             f"{spec.decoder} has no bit-exact model; register a MessageAlgorithm for it"
         )
-    return algorithm
+    return NarrowAlgorithm(algorithm) if is_narrowed(spec) else algorithm
 
 
 def resolve(

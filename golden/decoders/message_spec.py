@@ -35,6 +35,11 @@ class MessageSpec(Spec):
         return int(self.bits)
 
     @property
+    def is_narrowed(self) -> bool:
+        """Whether adapters for packets surround a core that takes each frame whole."""
+        return False
+
+    @property
     def serves_lists(self) -> bool:
         """Whether one core can hold several codes, of which each frame chooses one."""
         return False
@@ -69,3 +74,7 @@ class MessageSpec(Spec):
     def first_stage(self) -> "MessageSpec":
         """Return the spec of the stage that passes messages, without any stage behind it."""
         return self
+
+
+def is_narrowed(spec: Spec) -> bool:
+    return isinstance(spec, MessageSpec) and spec.is_narrowed

@@ -26,6 +26,8 @@ class Decoded:
     """(frames, n) in message units, positive for 0. Hardware and `ml` do not give them."""
     cycles: Array | None = None
     """(frames,): the latency, where a board or a simulation of the Verilog has counted it."""
+    surplus_beats: Array | None = None
+    """(frames,): how many beats too long each packet was, if the frames were sent as packets."""
     output: str = COLUMNS
     """With "observables", `bits` is (frames, observables): the flips that the estimate causes."""
 

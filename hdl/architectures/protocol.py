@@ -16,6 +16,12 @@ from hdl.architectures.interface import BeatFormat, Contents, Interface, user_fi
 if TYPE_CHECKING:
     from hdl.lib.blocks import Block
 
+PACKET_MEANINGS = {
+    "tag": "any number, which the frame's answer repeats",
+    "wrong_length": "`s_axis_tlast` came early or late, so the frame was not decoded",
+}
+LIMIT_MEANING = "its iteration limit. 0, or more than the built-in limit, means that limit"
+
 
 def plain_status(problem: Problem) -> dict[str, int]:
     """Return the widths of the fields that begin every core's status."""

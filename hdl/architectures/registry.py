@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, TypeGuard
 from golden.base.errors import InputError
 from golden.base.tables import Table
 from golden.decoders.layered.spec import LayeredSpec
-from golden.decoders.message_spec import MessageSpec
-from golden.decoders.min_sum.spec import ChannelSpec, SyndromeSpec
+from golden.decoders.message_spec import MessageSpec, is_narrowed
+from golden.decoders.min_sum.spec import ChannelSpec, SyndromeSpec, overlaps
 from golden.decoders.osd.spec import ChannelOsdSpec, SyndromeOsdSpec
 from golden.decoders.registry import SPECS, VARIANTS
 from golden.decoders.relay.spec import RelaySpec, WindowedRelaySpec
@@ -28,6 +28,8 @@ ARCHITECTURES: "Table[Architecture]" = Table(
         WindowedRelaySpec: "hdl.architectures.streaming.architecture:Streaming",
     },
 )
+ARCHITECTURES.adapt(is_narrowed, "hdl.architectures.narrow.architecture:Narrow")
+ARCHITECTURES.adapt(overlaps, "hdl.architectures.overlapped.architecture:Overlapped")
 
 
 def decoders_with_hardware() -> list[str]:

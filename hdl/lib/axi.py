@@ -7,7 +7,9 @@ from amaranth import Module, Value
 from amaranth.lib.wiring import In, Out
 
 from hdl.lib.blocks import Block
-from hdl.lib.register_port import REGISTER_PREFIX, register_widths
+from hdl.lib.register_port import register_widths
+
+_STREAMS = "frames", "results"
 
 
 def whole_bytes(bits: int) -> int:
@@ -22,18 +24,21 @@ def register_ports(registers: int) -> dict[str, Any]:
 
 
 class AxiStreamTop(Block):
-    """For a core with `core_ports` or `packet_ports`. Padding is ignored, or driven with zeros."""
+    """For a core with `core_ports` or `packet_ports`. Padding is ignored, or driven with zeros.
+
+    Any other port of the core is passed through.
+    """
 
     resettable = True
 
-    def __init__(self, core: Any, further_ports: dict[str, Any] | None = None) -> None:
+    def __init__(self, core: Any) -> None:
         self._core, result = core, core.results.payload
         frame = core.frames.payload
         self._has_packets = "last" in result.shape().members
         self._data = Value.cast(frame.data if self._has_packets else frame)
         self._user_bits = len(frame.user.as_value()) if self._has_packets else 0
         members = core.signature.members
-        self._bus = {name: members[name] for name in members if name.startswith(REGISTER_PREFIX)}
+        self._others = {name: members[name] for name in members if name not in _STREAMS}
         super().__init__(
             {
                 "s_axis_tvalid": In(1),
@@ -46,8 +51,7 @@ class AxiStreamTop(Block):
             }
             | ({"s_axis_tlast": In(1), "m_axis_tlast": Out(1)} if self._has_packets else {})
             | ({"s_axis_tuser": In(self._user_bits)} if self._user_bits else {})
-            | self._bus
-            | (further_ports or {})
+            | self._others
         )
 
     def elaborate(self, platform: Any) -> Module:
@@ -68,7 +72,7 @@ class AxiStreamTop(Block):
             m.d.comb += self.m_axis_tlast.eq(results.payload.last)
         if self._user_bits:
             m.d.comb += frames.payload.user.eq(self.s_axis_tuser)
-        for name, member in self._bus.items():
+        for name, member in self._others.items():
             outside, inside = getattr(self, name), getattr(self._core, name)
             m.d.comb += inside.eq(outside) if member.flow == In else outside.eq(inside)
         return m

@@ -7,13 +7,18 @@ that `ends_beat`, and whether it `ends_frame`.
 from enum import IntEnum
 from typing import Any
 
-from amaranth import Cat, Module, Mux, Signal
+from amaranth import Cat, Module, Mux, Signal, Value
 from amaranth.lib import data, stream
 from amaranth.lib.wiring import In, Out
 
 from hdl.lib.blocks import Block, wire
 
 _PACING = {"starts": Out(1), "advances": Out(1), "ends_beat": In(1), "ends_frame": In(1)}
+
+
+def granted_limit(asked: Value, built_in: int) -> Value:
+    """Return the iteration limit of a frame whose s_axis_tuser asks for this one."""
+    return Mux(asked.any() & (asked < built_in), asked, built_in)
 
 
 class ReceiverState(IntEnum):

@@ -26,6 +26,11 @@ def core_ports(problem: Problem, status_bits: dict[str, int]) -> dict[str, Any]:
     }
 
 
+def limit_port(iterations: int, present: bool) -> dict[str, Any]:
+    """Return the port that gives each frame a limit of its own, from 1 to `iterations`."""
+    return {"limit": In(iterations.bit_length())} if present else {}
+
+
 def packet_ports(
     frame_bits: int, estimate_bits: int, status_bits: Mapping[str, int], **user_bits: int
 ) -> dict[str, Any]:

@@ -110,6 +110,12 @@ class Circuit:
         folder = run_cached({"core.v": verilog}, commands, seconds)
         return cls(json.loads((folder / "circuit.json").read_text())["modules"][module])
 
+    def only(self, prefix: str, kind: str) -> Cell:
+        """Return the one instance of a kind of block."""
+        cells = [cell for cell in self.cells if cell.kind == f"{prefix}_{kind}"]
+        require(len(cells) == 1, f"there are {len(cells)} instances of {kind}, not one")
+        return cells[0]
+
     def driver(self, net: Net, kind: str) -> Cell | None:
         cell = self._drivers.get(net)
         return cell if cell and cell.kind == kind else None

@@ -22,8 +22,10 @@ NOTE_PORTS = "tee -q -o ports.txt portlist claim/c:* %M"
 _PORT = re.compile(r"^ *(input|output|inout) \[(-?\d+):(-?\d+)\] (\S+)$", re.MULTILINE)
 
 
-def core_ports(core: Core) -> dict[str, tuple[str, int]]:
+def core_ports(core: Core, limit_bits: int = 0) -> dict[str, tuple[str, int]]:
+    """A core inside adapters for packets also has a `limit`."""
     inputs = {"clk": 1, "rst": 1, **core.interface.input_widths}
+    inputs |= {"limit": limit_bits} if limit_bits else {}
     return {name: ("input", bits) for name, bits in inputs.items()} | {
         name: ("output", bits) for name, bits in core.interface.output_widths.items()
     }

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 
 from golden.base.tables import Table
 from golden.decoders.layered.spec import LayeredSpec
-from golden.decoders.min_sum.spec import ChannelSpec, SyndromeSpec
+from golden.decoders.message_spec import is_narrowed
+from golden.decoders.min_sum.spec import ChannelSpec, SyndromeSpec, overlaps
 from golden.decoders.osd.spec import ChannelOsdSpec, SyndromeOsdSpec
 from golden.decoders.problem import Problem
 from golden.decoders.relay.spec import RelaySpec, WindowedRelaySpec
@@ -38,3 +39,5 @@ CHECKS: Table[Checks] = Table(
         WindowedRelaySpec: "sim.proofs.streaming.checks:StreamingChecks",
     },
 )
+CHECKS.adapt(is_narrowed, "sim.proofs.narrow.checks:NarrowChecks")
+CHECKS.adapt(overlaps, "sim.proofs.overlapped.checks:OverlappedChecks")

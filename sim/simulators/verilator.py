@@ -44,7 +44,7 @@ def cocotb_folder() -> Path:
 
 def _module_of(source: VerilogSource, wire: str) -> str:
     """A wire such as min_sum.check_3 is in an instance that is named after its module."""
-    return "_".join([source.core.top, *wire.split(".")[:-1]])
+    return "_".join([source.core.top, *wire.split(".")[-2:-1]])
 
 
 def build_for_cocotb(source: VerilogSource, probes: Sequence[str], *, waveform: bool) -> Path:

@@ -127,7 +127,7 @@ def test_help_opens_with_an_example_and_names_every_flag(cli, capsys, monkeypatc
 
 def test_help_gives_each_decoders_default(cli, capsys):
     words = " ".join(printed(cli, capsys, "build", "--help").split())
-    assert "(default: 20; 80 for relay)" in words
+    assert "(default: 20; 80 for relay; 10 for layered)" in words
 
 
 def test_help_in_a_locale_without_greek():

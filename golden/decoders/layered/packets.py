@@ -13,11 +13,11 @@ from golden.base.arrays import Array
 from golden.codes.lifting import quasi_cyclic_form
 from golden.decoders.layered.layers import Layers
 from golden.decoders.layered.spec import LayeredSpec
+from golden.decoders.packets import TAG_BITS, granted_limit
 from golden.decoders.problem import Problem
 
 HEADER = ("code", "iterations", "tag", "layers", "surplus")
 """The fields of s_axis_tuser, and how many beats the packet has beyond the right number."""
-TAG_BITS = 8
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -100,7 +100,6 @@ class Served:
         columns = np.minimum((blocks - most + layers) * lift, n)
         due = -(-columns // spec.beat)
         beats = np.maximum(due + header["surplus"], 1)
-        limit = np.where(header["iterations"] > 0, header["iterations"], spec.iterations)
         return Requests(
             header=header,
             llrs=llrs,
@@ -108,7 +107,7 @@ class Served:
             wrong_length=(beats != due) & ~unknown,
             code=code,
             layers=layers,
-            limit=np.minimum(limit, spec.iterations),
+            limit=granted_limit(header["iterations"], spec.iterations),
             columns=columns,
             beats=beats,
         )

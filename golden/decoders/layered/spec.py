@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from typing import Any, ClassVar, Self
 
 from golden.base.errors import InputError
+from golden.decoders.packets import beat_setting, whole_byte_bits
 from golden.decoders.scaled_spec import ScaledSpec
 from golden.decoders.settings import integer, real, setting
 
@@ -30,10 +31,12 @@ class LayeredSpec(ScaledSpec):
         0,
         f"the most checks at a time; 0 for the lifting size, up to {USUAL_MOST_LANES}",
     )
-    beat: int = setting(integer(1, 256), 16, "values in one beat of the core's ports")
+    beat: int = beat_setting(16)
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        if not self.beat:
+            raise InputError("beat is 0, but a layered core always takes packets; use 1 to 256")
         self._default("llr_scale", self._for_width(self._SCALES))
         if self.is_fixed_point and self.llr_limit < 1:
             raise InputError(
@@ -71,7 +74,7 @@ class LayeredSpec(ScaledSpec):
 
     @property
     def port_bits(self) -> int:
-        return 8 if self.bits <= 8 else 16
+        return whole_byte_bits(self.bits)
 
     @property
     def serves_lists(self) -> bool:

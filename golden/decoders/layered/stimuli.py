@@ -11,11 +11,11 @@ from golden.codes import gf2
 from golden.decoders.layered.layers import Layers
 from golden.decoders.layered.packets import HEADER, Served, served
 from golden.decoders.min_sum.stimuli import KINDS, noisy_llrs
+from golden.decoders.packets import faulty_stimuli
 from golden.decoders.problem import Problem
 
 _SATURATED, _RANDOM = 1, 3
 """Two of the kinds of `noisy_llrs`. Here they use the whole of the port's range."""
-_FAULT_PERIOD = 9
 _PLAIN_SHARE = 0.5
 """Of each field of s_axis_tuser."""
 
@@ -23,7 +23,7 @@ _PLAIN_SHARE = 0.5
 def packets(problem: Problem, frames: int, random: np.random.Generator) -> Array:
     """Return port values. Each code has a sound packet before any code has a second."""
     core, spec = served(problem), problem.spec
-    is_faulty = np.arange(frames) % _FAULT_PERIOD == _FAULT_PERIOD - 1
+    is_faulty = faulty_stimuli(frames)
     count = len(core.codes)
     rounds = [random.permutation(count) for _ in range(frames // count + 1)]
     codes = np.concatenate(rounds)[np.cumsum(~is_faulty) - 1]

@@ -4,9 +4,10 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 from golden.base.errors import InputError
+from golden.decoders.packets import beat_setting, whole_byte_bits
 from golden.decoders.scaled_spec import ScaledSpec
 from golden.decoders.settings import SWITCH, choice, integer, real, setting
-from golden.decoders.spec import COLUMNS, OBSERVABLES
+from golden.decoders.spec import COLUMNS, OBSERVABLES, Spec
 from golden.decoders.window.spec import WindowSpec
 
 if TYPE_CHECKING:
@@ -26,6 +27,20 @@ class MinSumSpec(ScaledSpec):
         choice("carry", "logic"), "carry", "carry chains are faster, and logic is smaller on Xilinx"
     )
     fixed_latency: bool = setting(SWITCH, False, "answer every frame after the worst-case time")
+    beat: int = beat_setting(0)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.beat and self.takes_streams:
+            raise InputError("with a window, a beat is always one round; leave out beat")
+
+    @property
+    def is_narrowed(self) -> bool:
+        return self.beat > 0
+
+    @property
+    def port_bits(self) -> int:
+        return whole_byte_bits(self.bits) if self.beat else int(self.bits)
 
     def former_defaults(self) -> dict[str, Any]:
         flags = {"alpha": self._plain_alpha}
@@ -67,12 +82,29 @@ class SyndromeSpec(MinSumSpec):
         "answer with every column, or with a circuit's observable flips",
         quiet_at=COLUMNS,
     )
+    overlap: bool = setting(
+        SWITCH, False, "in sbms, start the next frame while the answer leaves", quiet_at=False
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        if self.overlap:
+            self._require_overlappable()
         self._default("prior", self._for_width(self._PRIORS))
         if self.is_fixed_point and not 1 <= self.prior <= self.limit:
             raise InputError(f"prior is {self.prior:g}; at {self.bits} bits use 1 to {self.limit}")
+
+    def _require_overlappable(self) -> None:
+        obstacles = {
+            f"{self.decoder} needs the array after min-sum has ended": self.decoder != "sbms",
+            "a window has a queue of its own": self.takes_streams,
+            "with beat, frames enter and leave during decoding already": self.beat > 0,
+            "with clocks=1 the nodes have no idle cycle to prepare a frame in": self.clocks == 1,
+            "with fixed_latency no frame may wait for another": self.fixed_latency,
+        }
+        for obstacle, applies in obstacles.items():
+            if applies:
+                raise InputError(f"overlap is true, but {obstacle}; leave out overlap")
 
     @property
     def input_scale(self) -> float:
@@ -162,3 +194,7 @@ class ChannelSpec(MinSumSpec):
 @dataclass(frozen=True, kw_only=True)
 class WindowedMinSumSpec(WindowSpec, SyndromeSpec):
     decoder: str = "sbms"
+
+
+def overlaps(spec: Spec) -> bool:
+    return isinstance(spec, SyndromeSpec) and spec.overlap

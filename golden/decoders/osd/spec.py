@@ -26,11 +26,11 @@ class OsdSpec(MinSumSpec):
             )
 
     def first_stage(self) -> MinSumSpec:
-        """Fixed latency and observables are the whole decoder's, so the stage has neither."""
+        """Fixed latency, packets and observables belong to the whole decoder, not the stage."""
         kind = SyndromeSpec if self.takes_syndromes else ChannelSpec
         settings: Any = {each.name: getattr(self, each.name) for each in kind.settings()}
         settings.pop("output", None)
-        return kind(**settings | {"fixed_latency": False})
+        return kind(**settings | {"fixed_latency": False, "beat": 0})
 
 
 @dataclass(frozen=True, kw_only=True)

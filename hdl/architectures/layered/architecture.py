@@ -17,7 +17,7 @@ from hdl.architectures.interface import BeatFormat, Contents, Interface, user_fi
 from hdl.architectures.layered import limits, timing
 from hdl.architectures.layered.program import program_of
 from hdl.architectures.parallel.area import two_digits
-from hdl.architectures.protocol import Architecture, Budget
+from hdl.architectures.protocol import LIMIT_MEANING, PACKET_MEANINGS, Architecture, Budget
 from hdl.lib.shift_networks import Network
 
 STAGES = 3
@@ -31,13 +31,10 @@ class Layered(Architecture):
         **Architecture.status_meanings,
         "code": "its code's number in the table below",
         "layers": "how many block rows the frame has, or 0 for all",
-        "tag": "any number, which the frame's answer repeats",
-        "wrong_length": "`s_axis_tlast` came early or late, so the frame was not decoded",
+        **PACKET_MEANINGS,
         "unknown_code": "the core has no such `code` or `layers`, so the frame was not decoded",
     }
-    input_meanings: ClassVar[Mapping[str, str]] = {
-        "iterations": "its iteration limit. 0, or more than the built-in limit, means that limit"
-    }
+    input_meanings: ClassVar[Mapping[str, str]] = {"iterations": LIMIT_MEANING}
 
     def component(self, problem: Problem) -> Any:
         from hdl.architectures.layered.core import LayeredCore

@@ -15,7 +15,7 @@ from hdl.lib.blocks import Block, delayed, place, place_with_wires, register, wi
 from hdl.lib.llr_port import Saturator
 from hdl.lib.logic import parts, turned
 from hdl.lib.memories import Ram
-from hdl.lib.packets import Receiver
+from hdl.lib.packets import Receiver, granted_limit
 from hdl.lib.ports import packet_ports
 
 _LANES_IN_A_RAM = 4
@@ -84,12 +84,11 @@ class Loader(Block):
             columns = register(m, "columns", Mux(is_cut, sum(halves), columns), len(job.columns))
         unknown = register(m, "unknown", unknown)
         is_refused = wire(m, "is_refused", unknown | wrong_length)
-        is_own = user.iterations.any() & (user.iterations < limit)
         m.d.comb += [
             job.code.eq(Mux(is_refused, 0, user.code)),
             job.layers.eq(layers),
             job.columns.eq(Mux(is_refused, 1, columns)),
-            job.iterations.eq(Mux(is_own, user.iterations, limit)),
+            job.iterations.eq(granted_limit(user.iterations, limit)),
             job.tag.eq(user.tag),
         ]
         return unknown, columns

@@ -34,10 +34,10 @@ class ParallelWithOsd(Parallel):
     busy_stage = "osd"
     clock_settings = (*Parallel.clock_settings, "eliminator")
 
-    def component(self, problem: Problem) -> Any:
+    def component(self, problem: Problem, *, limited: bool = False) -> Any:
         from hdl.architectures.osd.core import OsdCore
 
-        return OsdCore(problem)
+        return OsdCore(problem, limited=limited)
 
     def require_buildable(self, problem: Problem) -> None:
         limits.require_buildable(problem)
@@ -56,10 +56,10 @@ class ParallelWithOsd(Parallel):
         return np.asarray(super()._varying_latencies(problem, decoded) + in_osd * taken)
 
     def busy_cycles(self, problem: Problem, decoded: Any) -> dict[int, range]:
-        start = min_sum_cycles(problem.spec)
+        starts: Any = super()._varying_latencies(problem, decoded)
         taken = timing.osd_cycles(problem, decoded.columns, decoded.flips)
-        ends = start + np.broadcast_to(taken, decoded.stage.shape)
-        return {int(at): range(start, ends[at] - 1) for at in np.flatnonzero(decoded.stage)}
+        ends = starts + taken
+        return {int(at): range(starts[at], ends[at] - 1) for at in np.flatnonzero(decoded.stage)}
 
     def rough_luts(self, problem: Problem) -> int:
         # Rounding the sum would hide a cap's effect on the eliminator.

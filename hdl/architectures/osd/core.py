@@ -26,7 +26,7 @@ from hdl.architectures.protocol import plain_status
 from hdl.lib.axi import AxiStreamTop, whole_bytes
 from hdl.lib.blocks import Block, place, register, wire
 from hdl.lib.deadline import deadline
-from hdl.lib.ports import answer, core_ports
+from hdl.lib.ports import answer, core_ports, limit_port
 
 
 class FirstStage(AxiStreamTop):
@@ -34,15 +34,8 @@ class FirstStage(AxiStreamTop):
 
     kind_name = FIRST_STAGE
 
-    def __init__(self, problem: Problem) -> None:
-        self._soft = MinSumCore(first_stage(problem), soft_outputs=True)
-        extras = {name: self._soft.signature.members[name] for name in ("posteriors", "target")}
-        super().__init__(self._soft, extras)
-
-    def elaborate(self, platform: Any) -> Module:
-        m = super().elaborate(platform)
-        m.d.comb += [self.posteriors.eq(self._soft.posteriors), self.target.eq(self._soft.target)]
-        return m
+    def __init__(self, problem: Problem, limited: bool) -> None:
+        super().__init__(MinSumCore(first_stage(problem), soft_outputs=True, limited=limited))
 
 
 class Unreliability(Block):
@@ -76,10 +69,13 @@ class OsdCore(wiring.Component):
     | `finished` | The answer waits, `solved` or not        | min-sum, once the answer is taken    |
     """
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, *, limited: bool = False) -> None:
         require_buildable(problem)
-        self.problem = problem
-        super().__init__(core_ports(problem, plain_status(problem) | {"stage": STAGE_BITS}))
+        self.problem, self._limited = problem, limited
+        super().__init__(
+            core_ports(problem, plain_status(problem) | {"stage": STAGE_BITS})
+            | limit_port(problem.spec.iterations, limited)
+        )
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
@@ -142,7 +138,8 @@ class OsdCore(wiring.Component):
             m,
             platform,
             FIRST_STAGE,
-            (FirstStage, problem),
+            (FirstStage, problem, self._limited),
+            limit=self.limit if self._limited else None,
             s_axis_tvalid=self.frames.valid,
             s_axis_tready=self.frames.ready,
             s_axis_tdata=wire(m, "first_frame", frame, whole_bytes(len(frame))),

@@ -27,10 +27,11 @@ class Parallel(Architecture):
     }
     clock_settings: ClassVar[Sequence[str]] = ("clocks", "comparators")
 
-    def component(self, problem: Problem) -> Any:
+    def component(self, problem: Problem, *, limited: bool = False) -> Any:
+        """If `limited`, the core also has the port `limit`, for each frame's iteration limit."""
         from hdl.architectures.parallel.core import MinSumCore
 
-        return MinSumCore(problem)
+        return MinSumCore(problem, limited=limited)
 
     def require_buildable(self, problem: Problem) -> None:
         limits.require_buildable(problem)

@@ -8,6 +8,7 @@ from amaranth.lib.wiring import In, Out
 from golden.decoders.min_sum.spec import MinSumSpec
 from hdl.architectures.parallel import timing
 from hdl.lib.blocks import Block, wire
+from hdl.lib.ports import limit_port
 
 
 class Controller(Block):
@@ -30,14 +31,15 @@ class Controller(Block):
     empties the check nodes, and `capture` loads the estimates.
 
     With a `later_limit` it steps one leg of Relay: `later_leg` chooses that limit, and the
-    memories are told when it `is_loading` and when it `is_updating`.
+    memories are told when it `is_loading` and when it `is_updating`. If it is `limited`, it samples
+    each frame's own `limit` with the input.
     """
 
     kind_name = "controller"
     resettable = True
 
-    def __init__(self, spec: MinSumSpec, later_limit: int = 0) -> None:
-        self._spec, self._later_limit = spec, later_limit
+    def __init__(self, spec: MinSumSpec, later_limit: int = 0, limited: bool = False) -> None:
+        self._spec, self._later_limit, self._limited = spec, later_limit, limited
         for_legs = {"later_leg": In(1), "is_loading": Out(1), "is_updating": Out(1)}
         super().__init__(
             {
@@ -52,6 +54,7 @@ class Controller(Block):
                 "iterations": Out(range(max(spec.iterations, later_limit) + 1)),
             }
             | (for_legs if later_limit else {})
+            | limit_port(spec.iterations, limited)
         )
 
     def elaborate(self, platform: Any) -> Module:
@@ -93,6 +96,10 @@ class Controller(Block):
             m.d.sync += self.converged.eq(self.satisfied)
 
         last = spec.iterations - 1
+        if self._limited:
+            last = Signal(len(self.limit), name="last")
+            with m.If(self.in_ready):
+                m.d.sync += last.eq(self.limit - 1)
         if self._later_limit:
             last = Mux(self.later_leg, self._later_limit - 1, last)
             m.d.comb += [self.is_loading.eq(loading), self.is_updating.eq(updating)]

@@ -13,7 +13,7 @@ from hdl.architectures.parallel.controller import Controller
 from hdl.architectures.parallel.limits import require_buildable
 from hdl.architectures.protocol import plain_status
 from hdl.lib.blocks import Kind, place
-from hdl.lib.ports import answer, core_ports
+from hdl.lib.ports import answer, core_ports, limit_port
 from hdl.lib.variable_node import VariableNode
 
 
@@ -27,15 +27,20 @@ class MinSumCore(wiring.Component):
 
     With `soft_outputs`, two more ports hold while a result waits: the `posteriors`, and the
     `target` that OSD must meet, which is the syndrome, or for LLRs the estimate's syndrome.
+    If it is `limited`, the port `limit` is read with each frame, and replaces the iteration limit.
     """
 
-    def __init__(self, problem: Problem, *, soft_outputs: bool = False) -> None:
+    def __init__(
+        self, problem: Problem, *, soft_outputs: bool = False, limited: bool = False
+    ) -> None:
         require_buildable(problem)
-        self.problem = problem
+        self.problem, self._limited = problem, limited
         self._soft_bits = posterior_bits(problem) if soft_outputs else 0
         soft = {"posteriors": Out(problem.n * self._soft_bits), "target": Out(problem.m)}
         super().__init__(
-            core_ports(problem, plain_status(problem)) | (soft if soft_outputs else {})
+            core_ports(problem, plain_status(problem))
+            | (soft if soft_outputs else {})
+            | limit_port(problem.spec.iterations, limited)
         )
 
     def elaborate(self, platform: Any) -> Module:
@@ -48,7 +53,8 @@ class MinSumCore(wiring.Component):
             m,
             platform,
             "controller",
-            (Controller, spec),
+            (Controller, spec, 0, self._limited),
+            limit=self.limit if self._limited else None,
             in_valid=self.frames.valid,
             in_ready=self.frames.ready,
             out_valid=self.results.valid,

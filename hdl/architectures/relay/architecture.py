@@ -12,7 +12,7 @@ from golden.decoders.problem import Problem
 from golden.decoders.relay.strengths import strengths_of
 from hdl.architectures.parallel.architecture import Parallel
 from hdl.architectures.parallel.area import two_digits
-from hdl.architectures.protocol import Budget, Probes
+from hdl.architectures.protocol import LIMIT_MEANING, Budget, Probes
 from hdl.architectures.relay import timing
 
 MEMORY_LUTS_PER_COLUMN_AND_BIT = 4.2
@@ -23,12 +23,16 @@ class ParallelRelay(Parallel):
         **Parallel.status_meanings,
         "legs": "how many legs followed the first",
     }
+    input_meanings: ClassVar[Mapping[str, str]] = {
+        "iterations": f"{LIMIT_MEANING}. The limit counts all legs together, and a later leg "
+        "starts only if the limits of all legs up to it fit"
+    }
     status_titles: ClassVar[Mapping[str, str]] = {**Parallel.status_titles, "legs": "the leg count"}
 
-    def component(self, problem: Problem) -> Any:
+    def component(self, problem: Problem, *, limited: bool = False) -> Any:
         from hdl.architectures.relay.core import RelayCore
 
-        return RelayCore(problem)
+        return RelayCore(problem, limited=limited)
 
     def status_bits(self, problem: Problem) -> dict[str, int]:
         return super().status_bits(problem) | {"legs": problem.spec.leg_bits}

@@ -17,7 +17,7 @@ from hdl.architectures.relay.strengths import StrengthRegister
 from hdl.architectures.relay.weigher import Weigher, weight_bits
 from hdl.lib.blocks import place
 from hdl.lib.deadline import deadline
-from hdl.lib.ports import answer, core_ports
+from hdl.lib.ports import answer, core_ports, limit_port
 
 
 class RelayCore(wiring.Component):
@@ -26,11 +26,12 @@ class RelayCore(wiring.Component):
     Memories and strengths restart with each frame, so no frame depends on an earlier one.
     """
 
-    def __init__(self, problem: Problem[RelaySpec]) -> None:
+    def __init__(self, problem: Problem[RelaySpec], *, limited: bool = False) -> None:
         require_buildable(problem)
-        self.problem = problem
+        self.problem, self._limited = problem, limited
         super().__init__(
             core_ports(problem, plain_status(problem) | {"legs": problem.spec.leg_bits})
+            | limit_port(problem.spec.most_iterations, limited)
         )
 
     def elaborate(self, platform: Any) -> Module:
@@ -47,7 +48,8 @@ class RelayCore(wiring.Component):
             m,
             platform,
             "legs",
-            (LegController, spec, timing.leg_wait(problem), len(weight)),
+            (LegController, spec, timing.leg_wait(problem), len(weight), self._limited),
+            limit=self.limit if self._limited else None,
             in_valid=self.frames.valid,
             in_ready=self.frames.ready,
             out_valid=answered,

@@ -3,20 +3,22 @@
 from dataclasses import replace
 from typing import Any
 
-from amaranth import Module, Signal, Value
+from amaranth import Module, Mux, Signal, Value, signed
 from amaranth.lib.wiring import In, Out
 
 from golden.decoders.relay.spec import RelaySpec
 from hdl.architectures.parallel.controller import Controller
 from hdl.architectures.relay.memory import SCHEDULE
 from hdl.lib.blocks import Block, place, register, wire
+from hdl.lib.ports import limit_port
 
 
 class LegController(Block):
     """Gives one frame to the min-sum `Controller` again and again, until it has enough solutions.
 
     Each leg's result waits `weighing` cycles for its `weight`. `keep` then loads the answer's
-    register, if the estimate is the first leg's or the lightest solution so far.
+    register, if the estimate is the first leg's or the lightest solution so far. If it is
+    `limited`, a later leg starts only if all legs up to it could run in full within `limit`.
 
     | State       | What happens                         | Next state                              |
     |-------------|--------------------------------------|-----------------------------------------|
@@ -33,8 +35,8 @@ class LegController(Block):
     kind_name = "legs"
     resettable = True
 
-    def __init__(self, spec: RelaySpec, weighing: int, weight_bits: int) -> None:
-        self._spec, self._weighing = spec, weighing
+    def __init__(self, spec: RelaySpec, weighing: int, weight_bits: int, limited: bool) -> None:
+        self._spec, self._weighing, self._limited = spec, weighing, limited
         super().__init__(
             {
                 "in_valid": In(1),
@@ -50,6 +52,7 @@ class LegController(Block):
                 "legs": Out(spec.leg_bits),
             }
             | ({"weight": In(weight_bits)} if spec.solutions > 1 else {})
+            | limit_port(spec.most_iterations, limited)
         )
 
     def elaborate(self, platform: Any) -> Module:
@@ -67,7 +70,8 @@ class LegController(Block):
             m,
             platform,
             "controller",
-            (Controller, replace(spec, fixed_latency=False), spec.leg_iterations),
+            (Controller, replace(spec, fixed_latency=False), spec.leg_iterations, self._limited),
+            limit=self._first_limit(m) if self._limited else None,
             in_valid=(self.in_valid & self.in_ready) | resuming,
             in_ready=Signal(name="leg_ready"),
             out_valid=ended,
@@ -96,7 +100,8 @@ class LegController(Block):
             with m.Elif(taking & solved):
                 m.d.sync += found.eq(found + 1)
 
-        finishing = wire(m, "finishing", taking & (enough | last_leg))
+        is_last = self._lacks_room(m, resuming) if self._limited else last_leg
+        finishing = wire(m, "finishing", taking & (enough | is_last))
         delivered = self.out_valid & self.out_ready
         m.d.comb += [
             self.keep.eq(taking & (~later | (solved & (~self.converged | lighter)))),
@@ -124,6 +129,21 @@ class LegController(Block):
                     last_leg.eq(self.legs == max(0, spec.legs - 1)),
                 ]
         return m
+
+    def _first_limit(self, m: Module) -> Value:
+        most = self._spec.iterations
+        return wire(m, "first_limit", Mux(self.limit < most, self.limit, most), most.bit_length())
+
+    def _lacks_room(self, m: Module, resuming: Value) -> Value:
+        """Whether one more leg could take the frame past its limit."""
+        spec = self._spec
+        two_legs = spec.iterations + spec.leg_iterations
+        room = Signal(signed(max(spec.most_iterations, two_legs).bit_length() + 1), name="room")
+        with m.If(self.in_ready):
+            m.d.sync += room.eq(self.limit - two_legs)
+        with m.Elif(resuming):
+            m.d.sync += room.eq(room - spec.leg_iterations)
+        return room[-1]
 
     def _after_weighing(self, m: Module, ended: Value) -> Value:
         """High for one cycle, `weighing` cycles after `ended` rises."""

@@ -12,7 +12,7 @@ from hdl.architectures.layered.timing import LOAD_SETUP, UNLOAD_DELAY, UNLOAD_SE
 from hdl.design.manifest import Core
 from sim.proofs.layered.schedule import check_schedule
 from sim.proofs.obligation import Obligation
-from sim.proofs.packets import receiver_obligation, sender_obligation
+from sim.proofs.packets import receiver_obligation, saturator_obligation, sender_obligation
 from sim.proofs.product import product
 from sim.proofs.registry import Checks
 from sim.proofs.solver import prove_inductive, prove_step
@@ -29,9 +29,7 @@ class LayeredChecks(Checks):
     def obligations(self, verilog: bytes, core: Core, problem: Problem) -> Iterator[Obligation]:
         program, top = program_of(problem), core.top
         yield from _lanes(verilog, top, program)
-        text = _claim("saturator.v.jinja", top=top, spec=program.spec)
-        claim = f"limits an LLR to ±{program.spec.llr_limit}"
-        yield Obligation("node", f"{top}_saturator", claim, partial(prove_step, verilog, text))
+        yield saturator_obligation(verilog, top, program.spec, program.spec.llr_limit)
         if program.lanes <= _MOST_ROTATED_LANES:
             yield from _rotators(verilog, top, program)
         claim = "holds a program in which no word is read while it is being updated"

@@ -6,11 +6,13 @@ from sim.proofs.obligation import Finding
 from sim.proofs.observables import require_flips, unpadded
 
 
-def check_osd_flips(verilog: bytes, top: str, problem: Problem, seconds: float) -> Finding:
+def check_osd_flips(
+    verilog: bytes, module: str, top: str, problem: Problem, seconds: float
+) -> Finding:
     """With OSD the estimate is no node's output, so it is read from the wire of that name."""
     boxes = [f"{top}_{kind}" for kind in ("min_sum", "selector", problem.spec.eliminator)]
     try:
-        circuit = Circuit.read(verilog, top, boxes, seconds)
+        circuit = Circuit.read(verilog, module, boxes, seconds)
         estimates = circuit.wires.get("estimate", [])
         require(len(estimates) == problem.n, f"no wire `estimate` has {problem.n:,} bits")
         flips = unpadded(circuit.ports.get("m_axis_tdata", []), problem.answer_width)

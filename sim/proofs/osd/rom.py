@@ -8,16 +8,19 @@ from hdl.architectures.osd.selector import index_bits
 from hdl.architectures.osd.stages import FIRST_STAGE
 from hdl.design.manifest import Core
 from sim.proofs.obligation import Finding
+from sim.proofs.parallel.subject import Subject
 from sim.proofs.ports import core_ports, json_ports, require_ports
 from sim.proofs.solver import run_cached
 
 
-def check_rom(verilog: bytes, core: Core, problem: Problem, seconds: float) -> Finding:
+def check_rom(
+    verilog: bytes, subject: Subject, core: Core, problem: Problem, seconds: float
+) -> Finding:
     """The top module's one memory is never written, and its word j is column j.
 
     No other proof reads a large core's top module, so this one also checks its ports and blocks.
     """
-    top = core.top
+    top = subject.module
     commands = [
         "read_verilog -defer -nomem2reg core.v",
         f"hierarchy -check -top {top}",
@@ -29,10 +32,10 @@ def check_rom(verilog: bytes, core: Core, problem: Problem, seconds: float) -> F
     ]
     folder = run_cached({"core.v": verilog}, commands, seconds)
     module = json.loads((folder / "top.json").read_text())["modules"][top]
-    require_ports(top, json_ports(module), core_ports(core))
+    require_ports(top, json_ports(module), core_ports(core, subject.limit_bits))
     cells = module["cells"].values()
     for block in (FIRST_STAGE, "selector", problem.spec.eliminator):
-        if (uses := sum(cell["type"] == f"{top}_{block}" for cell in cells)) != 1:
+        if (uses := sum(cell["type"] == f"{core.top}_{block}" for cell in cells)) != 1:
             return Finding("failed", f"there are {uses} instances of {block}, not one")
     memories = [cell["parameters"] for cell in cells if cell["type"] == "$mem_v2"]
     if len(memories) != 1:

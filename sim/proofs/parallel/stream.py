@@ -7,6 +7,7 @@ from golden.codes import gf2
 from golden.decoders.problem import Problem
 from hdl.design.manifest import Core
 from sim.proofs.obligation import Obligation
+from sim.proofs.solver import prove_inductive
 from sim.proofs.states import prove_reachable
 from sim.proofs.stream import stream_obligation, timing_claim, unrolled_cycles
 
@@ -16,14 +17,17 @@ TRUTHFUL = ", flagging as converged only answers that satisfy the checks"
 _CONCLUSION = "  wire own_holds = prompt && truthful && (!answering || due), own_witness = 1;"
 
 
-def controller_obligation(verilog: bytes, core: Core, problem: Problem) -> Obligation:
+def controller_obligation(
+    verilog: bytes, core: Core, problem: Problem, limit_bits: int
+) -> Obligation:
     """`core` and `problem` describe min-sum alone."""
     module = f"{core.top}_controller"
-    text = render(
-        "sim.proofs.parallel", "controller.v.jinja", module=module, core=core, spec=problem.spec
-    )
+    values = {"module": module, "core": core, "spec": problem.spec, "limit_bits": limit_bits}
+    text = render("sim.proofs.parallel", "controller.v.jinja", **values)
     claim = f"{timing_claim(core)} whatever the nodes do"
-    return Obligation("controller", module, claim, partial(prove_reachable, verilog, text))
+    # With a limit for each frame, the states to visit would be the square of the iterations.
+    prove = prove_inductive if limit_bits else prove_reachable
+    return Obligation("controller", module, claim, partial(prove, verilog, text))
 
 
 def unrolling_effort(core: Core, problem: Problem, further_bits: int = 0) -> int:

@@ -9,29 +9,28 @@ from sim.proofs.circuit import Cell, Circuit, Condition, MiswiredError, Net, Par
 from sim.proofs.obligation import Finding
 from sim.proofs.observables import require_flips, unpadded
 from sim.proofs.parallel.nodes import PLAIN_RULE, input_kinds
+from sim.proofs.parallel.subject import Subject
 from sim.proofs.ports import core_ports, require_ports
 
 
 class Wiring:
     CONTROLLER = "controller"
     VARIABLES = PLAIN_RULE
+    KEEPS_ANSWER = False
 
     @classmethod
     def prove(
         cls,
         verilog: bytes,
-        module: str,
+        subject: Subject,
         core: Core,
         problem: Problem,
         seconds: float,
         soft_bits: int = 0,
     ) -> Finding:
-        """`module` has the ports of `core`, and its nodes' modules are named after that core's top.
-
-        With `soft_bits` it also has the `posteriors`, of that width each, and OSD's `target`.
-        """
+        """With `soft_bits` the subject also has `posteriors` of that width, and OSD's `target`."""
         boxes = sorted(f"{core.top}_{kind}" for kind in cls.kinds(problem))
-        ports = core_ports(core)
+        module, ports = subject.module, core_ports(core, subject.limit_bits)
         if soft_bits:
             ports["posteriors"] = "output", problem.n * soft_bits
             ports["target"] = "output", problem.m
@@ -91,10 +90,12 @@ class Wiring:
     def _clear(self) -> list[Net]:
         return self._controller["clear"]
 
+    @property
+    def _capture(self) -> list[Net]:
+        return self._controller["capture"]
+
     def _only(self, kind: str) -> Cell:
-        cells = [cell for cell in self._circuit.cells if cell.kind == f"{self._prefix}_{kind}"]
-        require(len(cells) == 1, f"there are {len(cells)} instances of {kind}, not one")
-        return cells[0]
+        return self._circuit.only(self._prefix, kind)
 
     def _check_posteriors(self, variables: list[Cell], bits: int) -> None:
         posteriors = self._ports["posteriors"]
@@ -124,6 +125,7 @@ class Wiring:
             in_valid=ports["s_axis_tvalid"],
             in_ready=ports["s_axis_tready"],
         )
+        require(self._controller["limit"] == ports["limit"], "the iteration limit is miswired")
 
     def _check_controller(self) -> None:
         ports = self._ports
@@ -165,7 +167,14 @@ class Wiring:
                     yield mux["B"][0], cell["Q"][0]
 
     def _answer(self) -> list[Net]:
-        return unpadded(self._ports["m_axis_tdata"], self._problem.answer_width)
+        """What is on m_axis_tdata, or what a controller's `keep` loads into its registers."""
+        answer = unpadded(self._ports["m_axis_tdata"], self._problem.answer_width)
+        if not self.KEEPS_ANSWER:
+            return answer
+        loaded = {kept: source for source, kept in self._loads(self._controller["keep"])}
+        for bit, net in enumerate(answer):
+            require(net in loaded, f"bit {bit} of m_axis_tdata is no register that `keep` loads")
+        return [loaded[net] for net in answer]
 
     def _estimates(self) -> list[Net]:
         """Observables do not tell the columns apart, so then the instances' names do."""
@@ -189,7 +198,7 @@ class Wiring:
                     f"column {column} of the answer is not the estimate of a {kind}"
                 )
             self._require_inputs(node, degree * (2 * problem.spec.check_limit.bit_length() + 2))
-            self._connected(node, clk=self._ports["clk"], capture=self._controller["capture"])
+            self._connected(node, clk=self._ports["clk"], capture=self._capture)
             if not problem.spec.takes_syndromes:
                 self._connected(node, llr=frame[column * bits : (column + 1) * bits])
             variables.append(node)

@@ -13,7 +13,7 @@ from sim.proofs.relay.weigher import wait_cycles, weight_bits
 from sim.proofs.solver import prove_copy, prove_inductive
 
 
-def legs_obligation(verilog: bytes, core: Core, problem: Problem) -> Obligation:
+def legs_obligation(verilog: bytes, core: Core, problem: Problem, limit_bits: int) -> Obligation:
     module = f"{core.top}_legs"
     text = render(
         "sim.proofs.relay",
@@ -22,6 +22,7 @@ def legs_obligation(verilog: bytes, core: Core, problem: Problem) -> Obligation:
         core=core,
         spec=problem.spec,
         fields={field.name: field.width for field in core.user_fields},
+        limit_bits=limit_bits,
         wait=wait_cycles(core),
         weight_bits=weight_bits(problem),
     )

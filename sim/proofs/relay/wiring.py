@@ -12,6 +12,7 @@ _IDLE, _RESUMING, _CLEAR = range(3)
 class RelayWiring(Wiring):
     CONTROLLER = "legs"
     VARIABLES = MemoryRule()
+    KEEPS_ANSWER = True
 
     @classmethod
     def kinds(cls, problem: Problem) -> set[str]:
@@ -35,14 +36,6 @@ class RelayWiring(Wiring):
         taken = [self._circuit.condition(net) for net in controller["out_ready"]]
         both = Condition.all_zero(frozenset({net, "1"}) for net in valid + ready)
         require(taken == [both], f"out_ready of {controller.name} is miswired")
-
-    def _answer(self) -> list[Net]:
-        """What `keep` loads into the registers on m_axis_tdata."""
-        loaded = {kept: source for source, kept in self._loads(self._controller["keep"])}
-        answer = super()._answer()
-        for bit, net in enumerate(answer):
-            require(net in loaded, f"bit {bit} of m_axis_tdata is no register that `keep` loads")
-        return [loaded[net] for net in answer]
 
     def _check_further(self, variables: list[Cell], estimates: list[Net]) -> None:
         spec, clock = self._problem.spec, self._ports["clk"]

@@ -1,0 +1,1 @@
+"""Adapters for packets round any of the parallel cores, which the setting `beat` asks for."""

@@ -1,0 +1,1 @@
+"""The `sbms` core that starts a frame while the last answer leaves."""

@@ -1,0 +1,1 @@
+"""What is proved of a parallel core inside adapters for packets."""

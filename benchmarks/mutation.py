@@ -24,6 +24,7 @@ from golden.decoders.search import search_stimuli
 from hdl.design.folder import Design, load_design
 from sim.bench.judge import CocotbBench
 from sim.bench.plan import Plan
+from sim.bench.traffic import FOREVER, SETTLED
 from sim.harness import RtlDecoder
 from sim.proofs.prove import discharge, obligations
 from sim.verify import DEEP_FRAMES, Settings, verify_core
@@ -36,10 +37,17 @@ PROOF_SECONDS = 300
 
 
 class HastyBench(CocotbBench):
-    """It leaves out the idle end of a run, which is most of a short one on Relay."""
+    """It ends each deep frame after its last compared message, and sends no other traffic."""
 
     def _plan(self, *arguments: Any, **keywords: Any) -> Plan:
-        return replace(super()._plan(*arguments, **keywords), closing_cycles=2)
+        plan = super()._plan(*arguments, **keywords)
+        deep = [
+            replace(step, gap=SETTLED, stall=FOREVER, reset_at=step.probe_at[-1] + 2)
+            for step in plan.steps
+            if step.probe_at
+        ]
+        unfinished = [step for step in plan.steps if step.frame >= len(deep)]
+        return replace(plan, steps=deep + unfinished, closing_cycles=2)
 
 
 class Mutated:

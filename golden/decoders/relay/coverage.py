@@ -13,6 +13,7 @@ from golden.decoders.problem import Problem
 from golden.decoders.relay.stimuli import briefly, with_legs
 
 _LEG_LIMIT = "converged_at_leg_limit"
+_TELLING_LEGS = 8
 
 
 class RelayCoverage(MinSumCoverage):
@@ -20,6 +21,11 @@ class RelayCoverage(MinSumCoverage):
 
     def _parts(self, values: Array, decoded: Any) -> dict[str, Array]:
         return {"columns": super()._parts(values, decoded)["columns"]}
+
+    def strain(self, values: Array) -> Array:
+        """Count the legs first: a wrong strength shows only in a leg that draws another value."""
+        legs = with_legs(self.problem, min(self.problem.spec.legs, _TELLING_LEGS), values).legs
+        return np.asarray(legs * (self.problem.n + 1) + super().strain(values))
 
     def candidates(self, lacking: Lacking, count: int, random: np.random.Generator) -> Array:
         pool = super().candidates(lacking, count, random)

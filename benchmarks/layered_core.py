@@ -47,7 +47,7 @@ def synthesized(board: Scoreboard, code: str, target: str, lanes: int = 0) -> di
 
 def answer_times(problem: Problem, llrs: Array, frames: int) -> list[int]:
     """Return the cycle in which each answer ends, if one frame is sent again and again."""
-    architecture, core, times = ARCHITECTURES.of(problem.spec), core_for(problem), []
+    architecture, core, times = ARCHITECTURES.of(problem.spec), core_for(problem), list[int]()
     beats = pack(
         architecture.interface(problem).frames, architecture.frame_contents(problem, llrs[None])
     )

@@ -12,7 +12,7 @@ from golden.base.progress import announce
 from hdl.flow import yowasp
 from hdl.flow.fit import fits
 from hdl.flow.mapping import FLATTEN, Area, mapping_commands
-from hdl.flow.routing import CriticalPath, critical_path, logic_cells, router_status
+from hdl.flow.routing import CriticalPath, critical_path, logic_cells, run_router
 from hdl.flow.targets import ECP5, Target
 
 _PACKED = "bitstream"
@@ -89,9 +89,8 @@ class Job:
         if not fits(area, self.target):
             raise TooLargeError(area)
         log = folder / f"{router}.log"
-        flags = [*self._flags, *(more_flags or self._outputs)]
         try:
-            yowasp.run_tool(self._package, router, flags, folder, status=router_status)
+            run_router(router, self._flags, folder, more_flags or self._outputs)
         except CheckError:
             _require_room(log, area)
             raise

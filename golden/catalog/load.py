@@ -2,7 +2,6 @@
 
 import os
 import sys
-from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -64,19 +63,28 @@ def load_code(
     return code if priors is None else replace(code, priors=priors)
 
 
-def load_codes(sources: Iterable[Any], **reading: Any) -> Code:
+def load_codes(sources: Any, **reading: Any) -> Code:
     """The codes that one core is to serve, as `build_design` and `make_core` take them.
 
     Each source is what `load_code` takes, with the keywords `reading`, or the name of a whole
     standard: wifi, wimax, nr or dvbs2. A frame chooses its code by its place in the result.
     """
-    given: list[Any] = [sources] if _is_path(sources) else list(sources)
-    standards = [each if is_standard(each) else None for each in given]
-    codes = [
-        load_code(each, **reading)
-        for source, standard in zip(given, standards, strict=True)
-        for each in (STANDARDS[standard] if standard else [source])
-    ]
+    is_one = (
+        _is_path(sources) or isinstance(sources, Code) or len(getattr(sources, "shape", ())) == 2
+    )
+    given: list[Any] = [sources] if is_one else list(sources)
+    # Beside files, the keywords are not meant for the built-in codes.
+    has_files = any(_is_path(each) and _exists(each) for each in given)
+    codes: list[Code] = []
+    for source in given:
+        for each in STANDARDS[source] if is_standard(source) else [source]:
+            is_built_in = has_files and isinstance(each, str) and not _exists(each)
+            hints = (
+                {name: reading.get(name) for name in ("hz", "priors")} if is_built_in else reading
+            )
+            code = load_code(each, **hints)
+            is_nameless = code.name == "matrix" and len(given) > 1
+            codes.append(replace(code, name=f"matrix_{len(codes)}") if is_nameless else code)
     if not codes:
         raise InputError("the list of codes is empty; name at least one")
     return codes[0] if len(codes) == 1 else CodeList.of(codes, None if given[1:] else given[0])
@@ -128,6 +136,8 @@ def _unknown(source: str | os.PathLike[str]) -> InputError:
 
 
 def _load_one(source: Any, hints: Hints) -> Code:
+    if isinstance(source, list | tuple) and any(isinstance(each, str | Code) for each in source):
+        raise InputError("this is a list of codes; give it to load_codes, and use the result")
     if _is_from_stim(source):
         from golden.circuits.load import code_of_stim
 

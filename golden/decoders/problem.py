@@ -37,11 +37,22 @@ class Problem(Generic[AnySpec]):
     members: tuple[Member, ...] = field(default=(), kw_only=True)
     """All the codes of a core that serves a list. The matrix is then that of the one at `place`."""
     place: int = field(default=0, kw_only=True)
+    name: str = field(default="the code", kw_only=True)
+    filler: int = field(default=0, kw_only=True)
+    """How many columns are known zeros, and so carry no information."""
 
     @classmethod
     def of(cls, code: Code, spec: Any, sector: str | None = None) -> "Problem":
         structure = code.structure.get(code.sector(sector))
-        problem = cls(code.matrix(sector), spec, code.priors, code.observables, structure)
+        problem = cls(
+            code.matrix(sector),
+            spec,
+            code.priors,
+            code.observables,
+            structure,
+            name=code.name,
+            filler=len(code.filler),
+        )
         if isinstance(code, CodeList):
             return replace(problem, members=code.members, place=code.place)
         return problem

@@ -167,8 +167,12 @@ class Architecture(ABC):
         return []
 
     def bits_per_cycle(self, problem: Problem) -> list[float]:
-        """Return each code's throughput from its period, in n − m bits, with all iterations run."""
-        sizes = [member.form.size for member in problem.members] or [(problem.m, problem.n)]
+        """Return each code's throughput from its period, with all iterations run.
+
+        A frame carries n − m bits. Only a core's single code is known to have filler among them.
+        """
+        own = problem.m, problem.n - problem.filler
+        sizes = [member.form.size for member in problem.members] or [own]
         periods = self.periods(problem, problem.spec.most_iterations)
         return [max(n - m, 0) / period for period, (m, n) in zip(periods, sizes, strict=False)]
 

@@ -6,6 +6,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import count
 from operator import index
 from pathlib import Path
 from typing import Any
@@ -21,8 +22,9 @@ from golden.base.version import __version__
 from golden.catalog.load import load_code
 from golden.catalog.named import built_in
 from golden.codes import gf2
-from golden.codes.code import Code
+from golden.codes.code import SINGLE, Code
 from golden.codes.code_list import CodeList, stored_member
+from golden.codes.lifting import quasi_cyclic_form
 from golden.codes.polar import refuse_hardware
 from golden.codes.structure import stored_structure
 from golden.decoders.message_spec import MessageSpec
@@ -71,17 +73,25 @@ class Design:
     def serving(self, code: Code | str) -> "Design":
         """Return this design with its frames being those of one code in its core's list.
 
-        `code` is a Code, a name in the list, or anything else that `load_code` takes.
+        `code` is a Code, a name or a number in the list, or anything else that `load_code` takes.
         """
         own = self.code if isinstance(self.code, CodeList) else CodeList.of([self.code])
+        names = [member.name for member in own.members]
+        listed = printable(", ".join(names if len(names) < 7 else [*names[:3], "...", names[-1]]))
         if isinstance(code, str):
-            listed = {name: form.matrix for name, form in own.members}
-            is_own = code in listed
-            code = Code.classical(listed[code](), name=code) if is_own else load_code(code)
+            places = {str(at): at for at in range(len(names))} | dict(zip(names, count()))
+            if code in places:
+                name, form = own.members[places[code]]
+                code = Code.classical(form.matrix(), name=name)
+            elif os.path.lexists(code) or built_in(code):
+                code = load_code(code)
+            else:
+                raise InputError(f"{self.path} has no code {code}; its datasheet lists {listed}")
         if (chosen := own.choose(code)) is None:
+            form = quasi_cyclic_form(code.matrix(code.sectors[0]), code.structure.get(SINGLE))
             raise InputError(
-                f"{self.path} was built for {printable(self.code.name)}, and has no code with the "
-                f"matrix of {code.name}; choose a code that its datasheet lists"
+                f"{self.path} has no code with the matrix of {code.name}, whose lifting size is "
+                f"{form.lift}; its datasheet lists {listed}"
             )
         return replace(self, chosen=chosen)
 
@@ -250,7 +260,7 @@ def _design_from(folder: Path, stored: dict[str, Any]) -> Design:
     cores = []
     for entry in stored["cores"]:
         top, sector = entry["top"], entry["sector"]
-        core = Core.describe(Problem.of(code, spec, sector), top=top, sector=sector, name=code.name)
+        core = Core.describe(Problem.of(code, spec, sector), top=top, sector=sector)
         if not IDENTIFIER.fullmatch(top) or core.file not in files:
             raise ValueError(f"no core is named {top!r}")
         if "constants_sha256" not in entry:

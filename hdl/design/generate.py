@@ -61,7 +61,7 @@ def build_design(
     for each, problem in problems.items():
         top = f"{name}_{each}" if name else _unique_name(code, each, problem)
         announce(f"generating {top}")
-        core = Core.describe(problem, top=top, sector=each, name=code.name)
+        core = Core.describe(problem, top=top, sector=each)
         core.require_storable()
         contents[core.file] = core_verilog(problem, top)
         contents |= testbench_files(problem, core) | integration_files(core)

@@ -85,10 +85,10 @@ class Core:
             raise AttributeError(f"a Core has no attribute {name!r}")
 
     @classmethod
-    def describe(cls, problem: Problem, *, top: str, sector: str, name: str = "code") -> "Core":
+    def describe(cls, problem: Problem, *, top: str, sector: str) -> "Core":
         spec, architecture = problem.spec, ARCHITECTURES.of(problem.spec)
         constants = architecture.constants(problem)
-        codes = tuple(member.name for member in problem.members) or (name,)
+        codes = tuple(member.name for member in problem.members) or (problem.name,)
         return cls(
             top=top,
             file=f"{top}.v",

@@ -128,4 +128,7 @@ class Sender(Block):
                 frame_ends.eq(Cat(is_walking & self.ends_frame, frame_ends)),
                 answer.estimate.eq(Mux(valid, 0, answer.estimate) | self.piece),
             ]
+        # After a short first reset, a simulator may still have had unknown bits in the pipeline.
+        with m.If(self.starts):
+            m.d.sync += answer.estimate.eq(0)
         return m

@@ -117,7 +117,10 @@ def test_a_list_decodes_any_of_its_codes_and_their_first_layers(cli, folder, tmp
     files = "--in", tmp_path / "llrs.npy", "--out", tmp_path / "out.npy"
     assert cli("decode", folder, "--code", name, *files).status == 0
     assert np.array_equal(np.load(tmp_path / "out.npy"), words)
-    assert "datasheet lists" in cli("decode", folder, "--code", "nr_bg2_3", *files).err
+    for wrong in ("nr_bg2_3", "3", "typo"):
+        assert cli("decode", folder, "--code", wrong, *files).refused("lists nr_bg2_2")
+    assert cli("decode", folder, *files).refused("add --code")
+    assert cli("decode", folder, "--code", "1", *files).status == 2 * (name != "nr_bg2_4")
 
 
 @pytest.mark.slow
@@ -153,6 +156,27 @@ def test_only_build_takes_a_whole_standard(cli):
     assert "--decoder layered" in cli("info", "wifi_648_1_2").out
 
 
+def test_a_list_may_be_given_in_any_natural_way(tmp_path):
+    code = load_code("hamming_7_4")
+    assert load_codes(code) is code and load_codes(code.h).n == 7
+    (tmp_path / "base.txt").write_text("0 1 -1\n2 -1 0\n")
+    mixed = load_codes([tmp_path / "base.txt", "hamming_7_4"], lift=3)
+    assert [form.size for _, form in mixed.members] == [(6, 9), (3, 7)]
+    assert [name for name, _ in load_codes([code.h, code.h[:2]]).members] == [
+        "matrix_0",
+        "matrix_1",
+    ]
+    with pytest.raises(InputError, match="load_codes"):
+        tannerforge.make_core(["hamming_7_4", "repetition_5"], "layered")
+
+
+def test_filler_is_no_information():
+    problem = Problem.of(load_code("nr_ldpc_100_200"), make_spec("layered"))
+    architecture = ARCHITECTURES.of(problem.spec)
+    assert architecture.bits_per_cycle(problem) == [100 / architecture.periods(problem, 10)[0]]
+
+
+@pytest.mark.slow
 def test_idle_lanes_are_told_of():
     for name, lanes, words in [("peg_3_6_96", 0, "one lane"), ("ccsds_c2", 64, "lanes=73")]:
         with pytest.warns(TannerforgeWarning, match=words):

@@ -44,6 +44,10 @@ def test_random_base_matrices_and_settings(tmp_path, icarus, seed):
     ][seed]
     codes = random.permutation(every_kind(seed, lifts=(2, 4)))[:3].tolist()
     core = built(tmp_path, codes, iterations=2, **settings).one(None)
+    # The datasheet promises that one edge of reset is enough, even when the ROMs' outputs are X.
+    bench = tmp_path / f"{core.top}_tb.v"
+    assert "repeat (2) @(negedge clk);" in bench.read_text()
+    bench.write_text(bench.read_text().replace("repeat (2) @", "@(posedge clk) @", 1))
     subprocess.run(["iverilog", "-g2005", f"{core.top}_tb.v", core.file], cwd=tmp_path, check=True)
     run = subprocess.run(["vvp", "a.out"], cwd=tmp_path, capture_output=True, text=True)
     assert "PASS" in run.stdout and not run.returncode

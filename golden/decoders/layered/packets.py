@@ -75,7 +75,7 @@ class Served:
 
     @cached_property
     def names(self) -> list[str]:
-        return [member.name for member in self.problem.members] or ["the code"]
+        return [member.name for member in self.problem.members] or [self.problem.name]
 
     def requests(self, values: Array) -> Requests:
         problem, spec = self.problem, self.problem.spec

@@ -114,6 +114,8 @@ def run(arguments: argparse.Namespace) -> Outcome:
     try:
         frames = _frames(arguments, design, *layout)
     except InputError as error:
+        if problem.members and not arguments.code and arguments.frames_file.exists():
+            raise InputError(f"{error}; for another code than the first, add --code") from None
         if (
             design.spec.takes_streams
             and arguments.rounds is None

@@ -118,7 +118,9 @@ def _describe_layered(code: "Code") -> tuple["Structure | None", dict[str, Any] 
     form = quasi_cyclic_form(code.h, code.structure.get(code.sector(None)))
     if form.lift == 1:
         return code.structure.get(code.sector(None)), None
-    problem: Problem = Problem(code.h, make_spec("layered"), structure=form)
+    problem: Problem = Problem(
+        code.h, make_spec("layered"), structure=form, filler=len(code.filler)
+    )
     architecture = ARCHITECTURES.of(problem.spec)
     (rate,) = architecture.bits_per_cycle(problem)
     return form, {"estimated_luts": architecture.rough_luts(problem), "bits_per_cycle": rate}

@@ -147,9 +147,10 @@ def _load_one(source: Any, hints: Hints) -> Code:
     elif not _is_path(source):
         code = source if isinstance(source, Code) else Code.classical(source, name="matrix")
     elif is_standard(source):
+        family = catalog.FAMILIES[source.replace("nr", "nr_bg")]
         raise InputError(
-            f"{source} is a whole standard, which only `build` and `load_codes` take; name one "
-            f"of its codes, such as {STANDARDS[source][0]}"
+            f"{source} is a whole standard, which only `build` and `load_codes` take; write "
+            f"{family.pattern} for one code, such as {STANDARDS[source][0]}"
         )
     elif isinstance(source, str) and (built_in := catalog.built_in(source)):
         code = built_in

@@ -11,6 +11,16 @@ FLOAT_LIMIT = 2.0**40
 """Floating-point messages saturate here, so that certainty never becomes ∞ − ∞."""
 
 
+def beat_setting(default: int) -> Any:
+    description = "values in one beat of the core's ports; 0 gives a parallel core whole frames"
+    return setting(integer(0, 256), default, description, quiet_at=0)
+
+
+def whole_byte_bits(bits: int) -> int:
+    """Return the width that an LLR of so many bits has in a packet."""
+    return 8 if bits <= 8 else 16
+
+
 @dataclass(frozen=True, kw_only=True)
 class MessageSpec(Spec):
     """A decoder whose messages are integers of `bits` bits, or else floating point.

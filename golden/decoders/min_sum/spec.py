@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 from golden.base.errors import InputError
-from golden.decoders.packets import beat_setting, whole_byte_bits
+from golden.decoders.message_spec import beat_setting, whole_byte_bits
 from golden.decoders.scaled_spec import ScaledSpec
 from golden.decoders.settings import SWITCH, choice, integer, real, setting
 from golden.decoders.spec import COLUMNS, OBSERVABLES, Spec

@@ -79,7 +79,7 @@ def test_the_core_is_proved(cli, design):
     ("module", "pattern", "replacement", "claim"),
     [
         ("magnitude", r" \^ ", " | ", "lane_with_gaps"),
-        ("plane", r"late_shift <= ", "late_shift <= ~", "rotator1"),
+        ("rotator1", "picks <= ", "picks <= ~", "rotator1"),
         ("sequencer", r"layer_table\[1\] = ", "layer_table[1] = ~", "sequencer"),
         ("sender", r"assign flows = ", "assign flows = 1'b1 | ", "sender"),
     ],

@@ -34,7 +34,7 @@ def test_frames_share_the_core_under_traffic(cli, hamming, icarus, decoder):
         assert core["hard_states"]["wrong_length"] and core["hard_states"]["own_iteration_limit"]
 
 
-@pytest.mark.parametrize("decoder", [RELAY, OSD])
+@pytest.mark.parametrize("decoder", [RELAY, OSD, OVERLAPPED])
 def test_the_plain_testbench_passes(hamming, icarus, decoder):
     folder = hamming(decoder)
     files = f"{folder.core.top}_tb.v", folder.core.file

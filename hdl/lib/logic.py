@@ -127,6 +127,11 @@ def parity(
     return parity(m, platform, f"{name}_parts", runs, widest_plain)
 
 
+def index_bits(count: int) -> int:
+    """The width of an index into `count` things. It is at least 1, so that it can be a port."""
+    return max(1, (count - 1).bit_length())
+
+
 def select(index: Value, choices: Sequence[Value]) -> Value:
     """choices[index], as a tree of multiplexers."""
     if len(choices) == 1:

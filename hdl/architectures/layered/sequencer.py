@@ -10,6 +10,7 @@ from hdl.architectures.layered.program import SEQUENCER_FIELDS, Program
 from hdl.architectures.layered.tables import job_layout, look_up
 from hdl.architectures.layered.timing import FIRST_STEP
 from hdl.lib.blocks import Block, place, register, wire
+from hdl.lib.logic import index_bits
 from hdl.lib.memories import Ram
 
 FLAGS = ("valid", "gathers", "writes", "finishes", "is_first", "ends_pass")
@@ -18,17 +19,14 @@ FLAGS = ("valid", "gathers", "writes", "finishes", "is_first", "ends_pass")
 def read_layout(program: Program) -> Any:
     """One cycle's work. Its flags are low when there is none."""
 
-    def below(count: int) -> int:
-        return max(1, (count - 1).bit_length())
-
     numbers = {
-        "word": below(program.words),
-        "message": below(program.messages),
-        "slot": below(program.slots),
+        "word": index_bits(program.words),
+        "message": index_bits(program.messages),
+        "slot": index_bits(program.slots),
         "slots": program.slots.bit_length(),
-        "mask": below(len(program.masks.rows)),
-        "shift": below(program.lanes),
-        "shift_back": below(program.lanes),
+        "mask": index_bits(len(program.masks.rows)),
+        "shift": index_bits(program.lanes),
+        "shift_back": index_bits(program.lanes),
     }
     return data.StructLayout(dict.fromkeys([*FLAGS, "bank", "is_first_pass"], 1) | numbers)
 

@@ -8,6 +8,7 @@ from amaranth.lib.memory import Memory
 
 from hdl.architectures.layered.program import Program, Table
 from hdl.lib.blocks import register
+from hdl.lib.logic import index_bits
 
 
 def look_up(m: Module, name: str, table: Table, address: Value, *fields: str) -> dict[str, Value]:
@@ -31,7 +32,7 @@ def job_layout(program: Program) -> Any:
     bits = program.served.user_bits
     return data.StructLayout(
         {
-            "code": max(1, (len(program.plans) - 1).bit_length()),
+            "code": index_bits(len(program.plans)),
             "layers": program.codes.most("layers").bit_length(),
             "columns": program.served.longest.bit_length(),
             "iterations": bits["iterations"],

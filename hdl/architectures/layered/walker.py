@@ -8,7 +8,7 @@ from amaranth.lib.wiring import In, Out
 from hdl.architectures.layered.program import Program
 from hdl.architectures.layered.tables import job_layout, look_up
 from hdl.lib.blocks import Block, place_with_wires, wire
-from hdl.lib.logic import parts
+from hdl.lib.logic import index_bits, parts
 
 
 def bank_count(program: Program) -> int:
@@ -37,8 +37,8 @@ class Walker(Block):
     def __init__(self, program: Program) -> None:
         self._program, job = program, job_layout(program)
         banks = min(bank_count(program), program.lanes)
-        tier_bits = max(1, ((program.lanes - 1) // bank_count(program)).bit_length())
-        word_bits = max(1, (program.words - 1).bit_length())
+        tier_bits = index_bits(-(-program.lanes // bank_count(program)))
+        word_bits = index_bits(program.words)
         super().__init__(
             {
                 "code": In(job["code"].shape),

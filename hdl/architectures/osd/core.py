@@ -17,7 +17,7 @@ from golden.decoders.problem import Problem
 from hdl.architectures.osd.early import EarlyEliminator
 from hdl.architectures.osd.limits import require_buildable
 from hdl.architectures.osd.ports import eliminator_ports
-from hdl.architectures.osd.selector import ColumnSelector, index_bits
+from hdl.architectures.osd.selector import ColumnSelector
 from hdl.architectures.osd.stages import FIRST_STAGE, STAGE_BITS, first_stage
 from hdl.architectures.osd.systolic import SystolicEliminator
 from hdl.architectures.osd.timing import worst_cycles
@@ -26,6 +26,7 @@ from hdl.architectures.protocol import plain_status
 from hdl.lib.axi import AxiStreamTop, whole_bytes
 from hdl.lib.blocks import Block, place, register, wire
 from hdl.lib.deadline import deadline
+from hdl.lib.logic import index_bits
 from hdl.lib.ports import answer, core_ports, limit_port
 
 

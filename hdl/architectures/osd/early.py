@@ -15,9 +15,8 @@ from amaranth.lib.wiring import In, Out
 
 from golden.base.errors import InputError
 from hdl.architectures.osd.ports import eliminator_ports
-from hdl.architectures.osd.selector import index_bits
 from hdl.lib.blocks import Block, place, register, wire
-from hdl.lib.logic import lowest_one, select
+from hdl.lib.logic import index_bits, lowest_one, select
 
 
 class Slot(Block):

@@ -8,10 +8,7 @@ from amaranth.lib.wiring import In, Out
 
 from hdl.architectures.osd.timing import selector_cycles
 from hdl.lib.blocks import Block, place, wire
-
-
-def index_bits(count: int) -> int:
-    return max(1, selector_cycles(count))
+from hdl.lib.logic import index_bits
 
 
 class Match(Block):

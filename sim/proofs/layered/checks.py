@@ -10,6 +10,7 @@ from hdl.architectures.layered.program import Program, program_of
 from hdl.architectures.layered.tables import job_layout
 from hdl.architectures.layered.timing import LOAD_SETUP, UNLOAD_DELAY, UNLOAD_SETUP
 from hdl.design.manifest import Core
+from hdl.lib.logic import index_bits
 from sim.proofs.layered.schedule import check_schedule
 from sim.proofs.obligation import Obligation
 from sim.proofs.packets import receiver_obligation, saturator_obligation, sender_obligation
@@ -59,7 +60,7 @@ def _lanes(verilog: bytes, top: str, program: Program) -> Iterator[Obligation]:
     for has_gaps in sorted({bool(program.maskable >> lane & 1) for lane in range(program.lanes)}):
         module = f"{top}_lane{'_with_gaps' * has_gaps}"
         settings: dict[str, Any] = {
-            "slot_bits": max(1, (program.slots - 1).bit_length()),
+            "slot_bits": index_bits(program.slots),
             "product": product(spec),
             "has_gaps": has_gaps,
             "refreshes": program.has_refreshes,

@@ -8,8 +8,8 @@ from golden.base.rendering import render
 from golden.decoders.min_sum.reference import posterior_bits
 from golden.decoders.osd.decoder import Reach
 from golden.decoders.problem import Problem
-from hdl.architectures.osd.selector import index_bits
 from hdl.architectures.osd.timing import selector_cycles
+from hdl.lib.logic import index_bits
 from sim.proofs.obligation import Obligation
 from sim.proofs.solver import prove_step
 

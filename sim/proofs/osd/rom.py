@@ -4,9 +4,9 @@ import json
 
 from golden.codes import gf2
 from golden.decoders.problem import Problem
-from hdl.architectures.osd.selector import index_bits
 from hdl.architectures.osd.stages import FIRST_STAGE
 from hdl.design.manifest import Core
+from hdl.lib.logic import index_bits
 from sim.proofs.obligation import Finding
 from sim.proofs.parallel.subject import Subject
 from sim.proofs.ports import core_ports, json_ports, require_ports
